@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hrv.errors import HrvError, NoPulseError
-    from rppg.beats.find import find_beats
+    from hrv.pulse.find import find_beats
     from rppg.output.files import save
     from rppg.output.picture import face_picture
     from rppg.output.report import report_html
@@ -54,7 +54,7 @@ _HOMES = {
     "analyze_traces": "rppg.pipeline",
     "compare": "rppg.reference.comparison",
     "extract_traces": "rppg.traces.extract",
-    "find_beats": "rppg.beats.find",
+    "find_beats": "hrv.pulse.find",
     "pulse_wave": "rppg.pipeline",
     "report_html": "rppg.output.report",
     "face_picture": "rppg.output.picture",

@@ -10,9 +10,9 @@ from hrv.analysis import analyze as analyze_intervals
 from hrv.errors import HrvError, NoPulseError
 from hrv.norms.compare import NormsSource, choose_norms
 from hrv.person import Person, breathing_protocol
+from hrv.pulse.windows import no_beats
 from hrv.result import Analysis
 from hrv.series import Recording, Verdict
-from rppg.beats.windows import no_beats
 from rppg.methods.adaptive import adaptive
 from rppg.methods.outcome import Outcome
 from rppg.methods.published import published

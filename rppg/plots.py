@@ -15,10 +15,10 @@ from numpy.typing import ArrayLike
 
 from hrv.errors import HrvError, NoPulseError
 from hrv.plots import style
+from hrv.pulse.grid import MAX_HOLE_S
 from rppg.quality.assess import HRV_SCORE
 from rppg.result import Result
 from rppg.traces.blocks import BLOCK_PX
-from rppg.traces.traces import MAX_HOLE_S
 
 __all__ = ["block_map", "pulse_wave", "quality"]
 

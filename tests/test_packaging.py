@@ -13,7 +13,7 @@ import rppg
 
 ROOT = Path(__file__).parents[1]
 # A part imports only from those before it.
-STAGES = ["frames", "face", "traces", "pulse", "beats", "methods", "quality", "result", "pipeline"]
+STAGES = ["frames", "face", "traces", "pulse", "methods", "quality", "result", "pipeline"]
 
 
 def imports(path):

@@ -11,15 +11,15 @@ import numpy as np
 
 from hrv.arrays import Floats
 from hrv.beats import Beats
-from rppg.beats.fit import expected_pulse, fit_beats
-from rppg.beats.select import is_rhythm, select_beats
-from rppg.beats.windows import join, no_beats, windows
+from hrv.pulse.fit import expected_pulse, fit_beats
+from hrv.pulse.grid import MIN_DURATION_S, PULSE_BAND_HZ, band_pass
+from hrv.pulse.rate import RatePath, follow_rate
+from hrv.pulse.select import is_rhythm, select_beats
+from hrv.pulse.windows import join, no_beats, windows
 from rppg.methods.outcome import Outcome
 from rppg.pulse.candidates import RATE_BAND_HZ, candidates, skin_colour
 from rppg.pulse.codec import codec_spread, stepping
-from rppg.pulse.grid import MIN_DURATION_S, PULSE_BAND_HZ, band_pass
 from rppg.pulse.life import LifeTest, SignsOfLife, in_the_skin
-from rppg.pulse.rate import RatePath, follow_rate
 from rppg.pulse.signals import Signals
 from rppg.pulse.wave import PulseWave, no_wave
 from rppg.pulse.weights import BandFit

@@ -3,10 +3,10 @@
 import numpy as np
 
 from hrv.beats import Beats
-from rppg.beats.peaks import peak_times_s
-from rppg.beats.windows import no_beats
+from hrv.pulse.grid import MIN_DURATION_S, Grid, band_pass
+from hrv.pulse.windows import no_beats
 from rppg.methods.outcome import Outcome
-from rppg.pulse.grid import MIN_DURATION_S, Grid, band_pass
+from rppg.methods.peaks import peak_times_s
 from rppg.pulse.wave import PulseWave, no_wave
 from rppg.traces.blocks import COLUMNS, FACE_ROWS, ROWS
 from rppg.traces.traces import Traces

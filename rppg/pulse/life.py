@@ -8,10 +8,10 @@ import numpy as np
 from scipy import ndimage
 
 from hrv.arrays import Bools, Floats
+from hrv.pulse.grid import band_pass
+from hrv.pulse.loudness import calming
+from hrv.pulse.rate import RatePath, follow_rate
 from rppg.pulse.candidates import RATE_BAND_HZ, blood
-from rppg.pulse.grid import band_pass
-from rppg.pulse.loudness import calming
-from rppg.pulse.rate import RatePath, follow_rate
 from rppg.pulse.signals import Signals
 from rppg.traces.blocks import SKIN
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv.arrays import Bools, Floats
+from hrv.pulse.grid import PULSE_BAND_HZ, Grid
+from hrv.pulse.loudness import calming
 from rppg.face.geometry import FACE_CENTRE
-from rppg.pulse.grid import PULSE_BAND_HZ, Grid
-from rppg.pulse.loudness import calming
 from rppg.traces.blocks import BLOCKS, SKIN, tiles_clear_of
 from rppg.traces.traces import Samples, Traces
 

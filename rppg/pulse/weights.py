@@ -6,8 +6,8 @@ import numpy as np
 from scipy import linalg
 
 from hrv.arrays import Floats
-from rppg.pulse.grid import band_pass
-from rppg.pulse.loudness import calming
+from hrv.pulse.grid import band_pass
+from hrv.pulse.loudness import calming
 from rppg.pulse.signals import Signals
 from rppg.traces.blocks import BLOCKS
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv.arrays import Floats
+from hrv.pulse.grid import frame_rate_hz
 from rppg.face import geometry
-from rppg.pulse.grid import frame_rate_hz
 from rppg.traces.blocks import SKIN
 from rppg.traces.traces import Traces
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from hrv.beats import Beats
 from hrv.indices.powers import MIN_TIME_DOMAIN_S
+from hrv.pulse.grid import MIN_DURATION_S, MIN_RATE_HZ
 from hrv.result import Analysis
 from rppg.methods.outcome import Outcome
-from rppg.pulse.grid import MIN_DURATION_S, MIN_RATE_HZ
 from rppg.quality.conditions import Conditions
 from rppg.quality.factors import Reason
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from hrv.arrays import Floats
 from hrv.errors import HrvError
+from hrv.pulse.grid import MIN_RATE_HZ
 from hrv.readers.cells import is_value, key, stated_unit, to_numbers, words
 from hrv.readers.clock import read_clock
 from hrv.readers.table import Table, quote
-from rppg.pulse.grid import MIN_RATE_HZ
 from rppg.reference.wave import ContactWave
 
 _WAVE = re.compile(r"ppg\d?|bvp|pleth\w*|pulsewave|wave(form)?")

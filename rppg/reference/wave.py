@@ -6,8 +6,8 @@ import numpy as np
 
 from hrv.arrays import Floats
 from hrv.errors import HrvError
+from hrv.pulse.find import find_beats
 from hrv.series import Recording
-from rppg.beats.find import find_beats
 
 # Copies of UBFC videos have up to this many frames more than their wave has samples.
 _SPARE_FRAMES = 2

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv.arrays import Bools, Floats
+from hrv.pulse.grid import MAX_HOLE_S
 from rppg.traces.blocks import BLOCKS, TILES
 
 # One row a frame. Where no face was tracked, `blocks` and `pose` are zero.
@@ -26,9 +27,6 @@ SAMPLE = np.dtype(
     align=True,
 )
 Samples = NDArray[Any]
-
-# A longer hole could hide a whole upstroke, so it is a gap and is not bridged.
-MAX_HOLE_S = 0.35
 
 
 @dataclass(frozen=True)

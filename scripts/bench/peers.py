@@ -13,8 +13,8 @@ from scipy.interpolate import CubicSpline
 import rppg
 from hrv import Beats
 from hrv.arrays import Floats
+from hrv.pulse.grid import Grid, band_pass
 from rppg.methods.published import published
-from rppg.pulse.grid import Grid, band_pass
 from rppg.traces.blocks import SKIN
 
 Method = Callable[[Path, rppg.Traces], Beats]

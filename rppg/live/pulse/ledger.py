@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hrv.beats import Beats
-from rppg.beats.windows import SAME_BEAT_S
+from hrv.pulse.windows import SAME_BEAT_S
 
 KEPT_S = 300.0
 # Relative error of the noise level that the pipeline gives for a window of 30 s.

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from hrv.arrays import Bools, Floats
 from hrv.beats import Beats
-from rppg.beats.fit import BeatFit
+from hrv.pulse.fit import BeatFit
 
 # A minute of noise has a clarity of about 0.5 and an evidence under 5; real faces have a clarity
 # of 0.7 or more. A few seconds of noise score higher by chance, hence the second terms.

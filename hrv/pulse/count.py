@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrv.arrays import Floats, Ints
-from rppg.beats.model import BeatModel
+from hrv.pulse.model import BeatModel
 
 TRY_EVERY_S = 0.016
 # An interval, over the local period: the shortest and longest allowed.

@@ -12,8 +12,9 @@ from scipy import signal
 from scipy.interpolate import make_interp_spline
 
 from hrv.arrays import Bools, Floats
-from rppg.traces.traces import MAX_HOLE_S
 
+# A longer hole could hide a whole upstroke, so it is a gap and is not bridged.
+MAX_HOLE_S = 0.35
 # The pulse has nothing above 10 Hz, so faster video is averaged down to at most this rate.
 MAX_GRID_HZ = 40.0
 MIN_RATE_HZ = 9.5  # 10 a second, with slack; slower cannot show the fastest pulse

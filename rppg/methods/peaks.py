@@ -5,7 +5,7 @@ from scipy import signal
 from scipy.interpolate import CubicSpline
 
 from hrv.arrays import Floats
-from rppg.pulse.grid import band_pass
+from hrv.pulse.grid import band_pass
 
 SPLINE_HZ = 1000.0
 PEAK_BAND_HZ = (1.0, 3.0)

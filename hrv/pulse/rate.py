@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from hrv.arrays import Bools, Floats
-from rppg.pulse.loudness import calming
+from hrv.pulse.loudness import calming
 
 # 35 to 213 bpm, so that 38 and 200 can still vary; steps of 1.5 %.
 RATES_HZ = np.geomspace(0.58, 3.55, 122)

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from hrv.arrays import Floats
-from rppg.beats.model import HEIGHT_SD, BeatModel
-from rppg.beats.placement import Placement
-from rppg.beats.timing import time_beats
+from hrv.pulse.model import HEIGHT_SD, BeatModel
+from hrv.pulse.placement import Placement
+from hrv.pulse.timing import time_beats
 
 MAX_DEVIATION = 0.3  # of an interval from the usual; an ectopic pause says no more than this
 MIN_BEATS = 15

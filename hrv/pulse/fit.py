@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv.arrays import Bools, Floats, Ints
-from rppg.beats.count import count_beats
-from rppg.beats.model import BeatModel
-from rppg.beats.placement import Placement
-from rppg.beats.stretch import foot_times
-from rppg.beats.timing import time_beats
-from rppg.pulse.rate import RatePath
+from hrv.pulse.count import count_beats
+from hrv.pulse.model import BeatModel
+from hrv.pulse.placement import Placement
+from hrv.pulse.rate import RatePath
+from hrv.pulse.stretch import foot_times
+from hrv.pulse.timing import time_beats
 
 MIN_STRETCH_S = 1.5  # a shorter glimpse of the face is not searched for beats
 MIN_BEATS = 4

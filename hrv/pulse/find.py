@@ -7,12 +7,18 @@ from scipy import ndimage
 from hrv.arrays import Floats
 from hrv.beats import Beats
 from hrv.errors import HrvError, NoPulseError
-from rppg.beats.fit import fit_beats
-from rppg.beats.select import is_rhythm, select_beats
-from rppg.beats.windows import join, no_beats, windows
-from rppg.pulse.grid import MIN_DURATION_S, MIN_RATE_HZ, PULSE_BAND_HZ, Grid, frame_rate_hz
-from rppg.pulse.rate import follow_rate
-from rppg.traces.traces import MAX_HOLE_S
+from hrv.pulse.fit import fit_beats
+from hrv.pulse.grid import (
+    MAX_HOLE_S,
+    MIN_DURATION_S,
+    MIN_RATE_HZ,
+    PULSE_BAND_HZ,
+    Grid,
+    frame_rate_hz,
+)
+from hrv.pulse.rate import follow_rate
+from hrv.pulse.select import is_rhythm, select_beats
+from hrv.pulse.windows import join, no_beats, windows
 
 # A stretch this long with under this share of the usual power is a sensor that has come off.
 QUIET_S, QUIET_SHARE = 2.5, 0.04

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy import fft, linalg
 
 from hrv.arrays import Bools, Floats, Ints
-from rppg.beats.noise import BURST, Noise
-from rppg.beats.placement import Placement
+from hrv.pulse.noise import BURST, Noise
+from hrv.pulse.placement import Placement
 
 Spectrum = NDArray[np.complex128]
 Singles = NDArray[np.float32]

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import ndimage
 
 from hrv.arrays import Bools, Floats, Ints
-from rppg.beats.model import HEIGHT_SD, BeatModel
-from rppg.beats.placement import Placement
+from hrv.pulse.model import HEIGHT_SD, BeatModel
+from hrv.pulse.placement import Placement
 
 REACH_PERIODS = 0.2  # how far a beat may move in one pass
 # Share, mean and SD of the heights of usual beats, and of odd ones such as ectopics.

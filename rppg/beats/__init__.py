@@ -1,1 +1,0 @@
-"""Stage 5: from a pulse wave to timed beats."""
