@@ -37,6 +37,9 @@ ARTEFACT_WARNING_SHARE = 0.05
 GAP_WARNING_SHARE = 0.1
 IRREGULAR_SHARE = 0.25
 RATE_ONLY = "the beats were not timed well enough for HRV"
+SMOOTHED = (
+    "The pulse was so noisy that its beats were smoothed. They give a heart rate, and no HRV."
+)
 IRREGULAR = "the rhythm is irregular, and norms hold for sinus rhythm only"
 
 
@@ -80,7 +83,7 @@ def analyze(
         person = replace(person, posture=recording.posture)
     series = _cut(recording.series, start_s, end_s)
 
-    has_hrv = recording.verdict in (None, "hrv")
+    has_hrv = recording.verdict in (None, "hrv") and not series.smoothed
     # Beats too poorly timed for HRV say nothing about the rhythm either.
     erratic = irregular_intervals(series) if has_hrv else np.zeros(len(series), bool)
     irregular = bool(erratic.mean() >= IRREGULAR_SHARE)
@@ -100,6 +103,8 @@ def analyze(
     elif described:
         best.unavailable["norms"], context = compare.NO_SET_FITS, compare.group_means()
     warnings = [*recording.warnings, *_warnings(series, changes, erratic, irregular)]
+    if series.smoothed and recording.verdict is None:
+        warnings.append(SMOOTHED)
     if has_hrv and not erratic.any() and (left := repair(repaired, "cautious")[1].changes):
         warnings.append(
             f"What looks like a wrong beat remains at {left[0].start_s:.0f} s"

@@ -18,6 +18,8 @@ class Beats:
         after_gap: True where beats may have gone unseen since the beat before.
         timing_sd_ms: SD of the error in `time_s`, or None where beats are taken as exact.
         timing_sd_spread: Relative standard error of the overall level of `timing_sd_ms`.
+        smoothed: Whether noise was so heavy that each beat's time leans on its neighbours'.
+            Such beats give a heart rate, and understate beat-to-beat variability.
     """
 
     time_s: Floats
@@ -25,6 +27,7 @@ class Beats:
     after_gap: Bools
     timing_sd_ms: Floats | None = None
     timing_sd_spread: float = 0.0
+    smoothed: bool = False
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -37,4 +40,5 @@ class Beats:
             after_gap=self.after_gap,
             timing_sd_ms=self.timing_sd_ms,
             timing_sd_spread=self.timing_sd_spread,
+            smoothed=self.smoothed,
         )

@@ -28,6 +28,8 @@ class RRSeries:
         timing_sd_ms: For each interval, the SD of the error in the time of one of its beats,
             or None where beats are taken as exact, as from a chest strap.
         timing_sd_spread: Relative standard error of the overall level of `timing_sd_ms`.
+        smoothed: Whether noise was so heavy that each beat's time leans on its neighbours'.
+            Such beats give a heart rate, and understate beat-to-beat variability.
     """
 
     rr_ms: Floats
@@ -35,6 +37,7 @@ class RRSeries:
     after_gap: Bools
     timing_sd_ms: Floats | None = None
     timing_sd_spread: float = 0.0
+    smoothed: bool = False
 
     @classmethod
     def from_intervals(cls, rr_ms: ArrayLike) -> RRSeries:
@@ -54,8 +57,9 @@ class RRSeries:
         after_gap: ArrayLike | None = None,
         timing_sd_ms: ArrayLike | None = None,
         timing_sd_spread: float = 0.0,
+        smoothed: bool = False,
     ) -> RRSeries:
-        """Build a series from beat times. Every option holds one value a beat.
+        """Build a series from beat times. Every array holds one value a beat.
 
         An interval is kept when both its beats are usable and no gap lies between them.
         """
@@ -74,7 +78,8 @@ class RRSeries:
         if timing_sd_ms is not None:
             variance = _per_beat(timing_sd_ms, times, "timing_sd_ms") ** 2
             interval_sd_ms = np.sqrt((variance[:-1] + variance[1:]) / 2)
-        whole = cls(rr_ms, times[1:], np.zeros(len(rr_ms), bool), interval_sd_ms, timing_sd_spread)
+        no_gaps = np.zeros(len(rr_ms), bool)
+        whole = cls(rr_ms, times[1:], no_gaps, interval_sd_ms, timing_sd_spread, smoothed)
         return whole.select(keep)
 
     def __len__(self) -> int:

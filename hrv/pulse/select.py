@@ -61,4 +61,5 @@ def select_beats(fit: BeatFit, time_s: Floats, seen: Bools) -> Beats:
     # One beat missing from a clear wave is a long interval, and for the artefact rule to judge.
     after_gap = (np.diff(kept, prepend=kept[:1]) > 2) | (np.diff(opened, prepend=opened[:1]) > 0)
     spread = float(np.hypot(MODEL_SPREAD, CHANCE_SPREAD / np.sqrt(max(1, len(kept)))))
-    return Beats(beat_s[kept], usable[kept], after_gap, 1000 * fit.timing_sd_s[kept], spread)
+    noise_ms = 1000 * fit.timing_sd_s[kept]
+    return Beats(beat_s[kept], usable[kept], after_gap, noise_ms, spread, fit.steadied)

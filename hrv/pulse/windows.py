@@ -44,11 +44,17 @@ def join(parts: Sequence[tuple[Window, Beats]]) -> Beats:
 
     Neighbours hand over at a beat that both saw, and the later one is shifted on to the earlier
     one's point of the beat. Where they share no beat, there is a gap.
+
+    Smoothed beats never mix with exact ones. Where most beats are smoothed, the whole is marked
+    so. Otherwise the smoothed windows are set aside as unusable.
     """
+    counts = np.array([len(beats) for _, beats in parts])
+    smoothed = bool(counts @ [beats.smoothed for _, beats in parts] > counts.sum() / 2)
     rows = np.zeros((0, 4))
     for window, beats in parts:
         noise_ms = np.zeros(len(beats)) if beats.timing_sd_ms is None else beats.timing_sd_ms
-        new = np.column_stack([beats.time_s, beats.usable, beats.after_gap, noise_ms])
+        usable = beats.usable & (smoothed or not beats.smoothed)
+        new = np.column_stack([beats.time_s, usable, beats.after_gap, noise_ms])
         near = np.abs(new[:, 0] - window.keep_from_s) < OVERLAP_S / 2
         apart_s = rows[-100:, :1] - new[near, 0]
         earlier, later = np.nonzero(np.abs(apart_s) < SAME_BEAT_S)
@@ -64,6 +70,6 @@ def join(parts: Sequence[tuple[Window, Beats]]) -> Beats:
     if not len(rows):
         return no_beats()
     rows[0, 2] = False
-    counts = np.array([len(beats) for _, beats in parts])
     spread = float(np.average([beats.timing_sd_spread for _, beats in parts], weights=counts))
-    return Beats(rows[:, 0].round(4), rows[:, 1] > 0, rows[:, 2] > 0, rows[:, 3].round(3), spread)
+    time_s, usable, after_gap, noise_ms = rows.T
+    return Beats(time_s.round(4), usable > 0, after_gap > 0, noise_ms.round(3), spread, smoothed)

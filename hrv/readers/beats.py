@@ -37,6 +37,7 @@ def format_header(
     artefacts: str | None = None,
     started_at: datetime | None = None,
     timing_sd_spread: float = 0.0,
+    smoothed: bool = False,
 ) -> str:
     """The lines that open a beats file. Rows from `format_row` can be appended to them."""
     fields = {
@@ -44,12 +45,14 @@ def format_header(
         "version": VERSION,
         "source": source,
         "started_at": started_at and started_at.isoformat(),
-        "verdict": verdict,
+        # A release that does not know `smoothed` still heeds the verdict.
+        "verdict": verdict or ("rate_only" if smoothed else None),
         "quality_score": quality_score,
         "posture": posture,
         "breathing": breathing,
         "artefacts": artefacts,
         "timing_sd_spread": float(timing_sd_spread),
+        "smoothed": 1 if smoothed else None,
     }
     lines = [f"# {name}: {value}" for name, value in fields.items() if value is not None]
     for line in lines:
@@ -91,6 +94,7 @@ def write_beats(
         artefacts=artefacts,
         started_at=started_at,
         timing_sd_spread=beats.timing_sd_spread,
+        smoothed=beats.smoothed,
     )
     sd_ms = [None] * len(beats) if beats.timing_sd_ms is None else beats.timing_sd_ms.tolist()
     rows = map(format_row, beats.time_s, beats.usable, beats.after_gap, sd_ms)
@@ -150,7 +154,8 @@ def read_beats(name: str, rows: list[Row]) -> Recording:
     sd_ms = _complete(table, sd) if sd is not None and any(table.cells(sd)) else None
     described = _describe(name, fields)
     spread = described.pop("timing_sd_spread", 0.0)
-    beats = Beats(time_s, _flags(table, usable), _flags(table, after_gap), sd_ms, spread)
+    smoothed = described.pop("smoothed", False)
+    beats = Beats(time_s, _flags(table, usable), _flags(table, after_gap), sd_ms, spread, smoothed)
     return Recording(beats.series(), format="beats", warnings=tuple(warnings), **described)
 
 
@@ -176,6 +181,8 @@ def _describe(name: str, fields: dict[str, str]) -> dict[str, Any]:
         elif field == "timing_sd_spread":
             value = to_number(text)
             value = value if value is not None and 0 <= value < np.inf else None
+        elif field == "smoothed":
+            value = _FLAGS.get(value)
         elif field in ("source", "posture", "breathing", "artefacts"):
             value = text
         else:

@@ -42,7 +42,6 @@ class _Piece:
     shares: Floats
     beats: Beats
     strength_pct: float
-    steadied: bool
 
 
 def adaptive(traces: Traces) -> Outcome:
@@ -61,18 +60,8 @@ def adaptive(traces: Traces) -> Outcome:
         np.concatenate([100 * piece.wave[keep] for piece, keep in zip(pieces, kept, strict=True)]),
         np.average([piece.shares for piece in pieces], 0, counts).reshape(ROWS, COLUMNS),
     )
-    # Smoothed beats never mix into HRV: a few noisy windows are set aside, and most decide.
-    steadied = bool(np.average([piece.steadied for piece in pieces], weights=counts) > 0.5)
-    parts = [
-        (span, replace(p.beats, usable=p.beats.usable & (steadied or not p.steadied)))
-        for span, p in found
-    ]
-    return Outcome(
-        wave,
-        join(parts),
-        float(np.average([piece.strength_pct for piece in pieces], weights=counts)),
-        steadied,
-    )
+    strength_pct = float(np.average([piece.strength_pct for piece in pieces], weights=counts))
+    return Outcome(wave, join([(span, piece.beats) for span, piece in found]), strength_pct)
 
 
 def _measure(traces: Traces) -> _Piece | None:
@@ -108,7 +97,7 @@ def _measure(traces: Traces) -> _Piece | None:
         return None
     spread = math.hypot(beats.timing_sd_spread, codec_spread(stepped, traces.video.bits_per_pixel))
     beats = replace(beats, timing_sd_spread=spread)
-    return _Piece(signals.time_s[seen], wave[seen], shares, beats, life.strength_pct, fit.steadied)
+    return _Piece(signals.time_s[seen], wave[seen], shares, beats, life.strength_pct)
 
 
 def _find_rate(signals: Signals, colour: Floats) -> tuple[Floats, RatePath, SignsOfLife]:

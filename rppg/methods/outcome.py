@@ -12,10 +12,8 @@ class Outcome:
 
     Attributes:
         strength_pct: RMS of the pulse in the skin's green.
-        steadied: Whether the usable beats were too noisy to time without smoothing.
     """
 
     wave: PulseWave
     beats: Beats
     strength_pct: float | None = None
-    steadied: bool = False

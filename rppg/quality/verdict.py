@@ -88,7 +88,7 @@ def against_hrv(outcome: Outcome, analysis: Analysis, face_s: float) -> Reason |
     if face_s < MIN_TIME_DOMAIN_S:
         text = f"The face was seen for {face_s:.0f} s, too short for HRV. Record for a minute."
         return Reason("too_short", text)
-    if outcome.steadied or noise_ms > MAX_TIMING_SD_MS:
+    if outcome.beats.smoothed or noise_ms > MAX_TIMING_SD_MS:
         return too_noisy
     if analysis.repaired.covered_s < MIN_TIME_DOMAIN_S:
         text = "Too few beats were timed well for HRV. Record for a minute, keeping still."
