@@ -10,6 +10,7 @@ from hrv.result import Analysis
 from rppg.pulse.wave import PulseWave
 from rppg.quality.assess import Quality
 from rppg.quality.conditions import Conditions
+from rppg.quality.partial import Partial
 from rppg.traces.traces import VideoInfo
 
 SCHEMA = 1
@@ -40,6 +41,7 @@ class Result:
         video: Facts about the source.
         conditions: Motion, light, size and frame rate, as measured.
         start_s, end_s: Times of the first and the last frame that were analysed.
+        partial: With `rate_only`, the slow indices that were earned all the same; else None.
     """
 
     method: str
@@ -51,6 +53,7 @@ class Result:
     conditions: Conditions
     start_s: float
     end_s: float
+    partial: Partial | None = None
 
     @property
     def heart_rate_bpm(self) -> float | None:
@@ -97,6 +100,7 @@ class Result:
             "heart_rate_bpm": self.heart_rate_bpm,
             "quality": self.quality.to_dict() | {"conditions": asdict(self.conditions)},
             **{key: core.get(key, empty) for key, empty in HRV_KEYS.items()},
+            "partial": self.partial.to_dict() if self.partial else None,
             "settings": core.get("settings"),
             "warnings": list(self.warnings),
             "beats": [

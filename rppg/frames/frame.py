@@ -38,6 +38,7 @@ class Frame:
         to_rgb: 3×4 affine map from plane values to R, G and B on a scale of 0 to 255.
         quarter_turns: Anticlockwise turns that show the picture as a player would.
         after_break: Whether an unknown time passed since the frame before.
+        key_frame: Whether the codec stored it whole, without leaning on other frames.
     """
 
     time_s: float
@@ -45,6 +46,7 @@ class Frame:
     to_rgb: Floats
     quarter_turns: int = 0
     after_break: bool = False
+    key_frame: bool = False
 
     @classmethod
     def from_rgb(cls, time_s: float, rgb: Plane, *, after_break: bool = False) -> Frame:
@@ -69,7 +71,7 @@ class Frame:
             planes = (luma, blue, red)
             full = decoded.color_range == FULL_RANGE or "j" in decoded.format.name
             to_rgb = _from_yuv(int(decoded.colorspace), full, bits)
-        return cls(time_s, planes, to_rgb, turns, after_break)
+        return cls(time_s, planes, to_rgb, turns, after_break, bool(decoded.key_frame))
 
     @property
     def size_px(self) -> tuple[int, int]:

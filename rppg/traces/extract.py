@@ -56,7 +56,7 @@ class Sampler:
 def _row(frame: Frame, pose: Floats | None, after_break: bool) -> Samples:
     row = np.zeros(1, SAMPLE)
     row["time_s"], row["after_break"] = frame.time_s, after_break
-    row["tiles"] = tile_colours(frame)
+    row["key_frame"], row["tiles"] = frame.key_frame, tile_colours(frame)
     if pose is not None:
         row["tracked"], row["pose"], row["blocks"] = True, pose[:2], block_colours(frame, pose)
     return row

@@ -20,6 +20,7 @@ SAMPLE = np.dtype(
         ("time_s", np.float64),
         ("tracked", np.bool_),
         ("after_break", np.bool_),
+        ("key_frame", np.bool_),
         ("pose", np.float64, (2, 3)),
         ("blocks", np.float32, (BLOCKS, 3)),
         ("tiles", np.float32, (TILES, 3)),
