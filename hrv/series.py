@@ -8,12 +8,13 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from hrv.arrays import Bools, Floats
 from hrv.errors import HrvError
 
 Verdict = Literal["hrv", "rate_only", "none"]
+SignalKind = Literal["ecg", "pulse"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +117,25 @@ class RRSeries:
 
 
 @dataclass(frozen=True, eq=False)
+class Signal:
+    """The sampled signal in which a recording's beats were found, kept so that they can be seen.
+
+    Attributes:
+        kind: `ecg` or `pulse`.
+        channel: Its column or channel; empty if the file gives it no name.
+        values: Evenly spaced samples from time zero of the series' clock, NaN where missing.
+        rate_hz: Samples a second.
+        beat_s: The time of each beat that opens or closes an interval.
+    """
+
+    kind: SignalKind
+    channel: str
+    values: NDArray[np.float32]
+    rate_hz: float
+    beat_s: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Recording:
     """An RR series with what its source says about it. Whatever it does not say is None.
 
@@ -123,7 +143,7 @@ class Recording:
         series: The intervals as measured, before any repair.
         name: What to call it, usually the file's name.
         format: The layout or device that it came from.
-        source: `video`, `scg` or `rr`.
+        source: `video`, `scg`, `ecg`, `pulse` or `rr`.
         started_at: When it began.
         posture: `supine` or `sitting`.
         breathing: The breathing protocol: `free`, or `paced-N` for N breaths a minute.
@@ -131,6 +151,7 @@ class Recording:
         quality_score: The source's quality score, 0 to 100.
         artefacts: The artefact rule that the source's method calls for.
         warnings: What the reader had to leave out or assume.
+        signal: The ECG or pulse wave, where the beats were found in one.
     """
 
     series: RRSeries
@@ -144,6 +165,7 @@ class Recording:
     quality_score: int | None = None
     artefacts: str | None = None
     warnings: tuple[str, ...] = ()
+    signal: Signal | None = None
 
 
 def _vector(values: ArrayLike, what: str) -> Floats:

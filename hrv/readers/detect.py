@@ -21,6 +21,8 @@ def read(
     unit: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    signal: str | None = None,
+    rate_hz: float | None = None,
 ) -> Recording:
     """Read RR intervals from a text, CSV, xlsx, Polar .hrm, Garmin FIT or beats file.
 
@@ -37,6 +39,8 @@ def read(
         HrvError: The file cannot be read, or could be read in more than one way.
     """
     path = Path(path)
+    if signal is not None or rate_hz is not None:
+        raise HrvError("--signal and --rate cannot be used with this file")
     unit = unit and unit.strip().lower()
     if unit is not None and unit not in UNITS:
         raise HrvError(f"--unit {unit} is not known; use {', '.join(UNITS)}")
