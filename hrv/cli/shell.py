@@ -3,12 +3,12 @@
 import json
 import os
 import sys
-from importlib.metadata import version
 from typing import Annotated, Any
 
 import typer
 
 from hrv.errors import HrvError, NoPulseError
+from hrv.release import HEADER, RELEASE
 
 EXIT_BAD_INPUT = 2
 EXIT_NO_PULSE = 3
@@ -61,11 +61,11 @@ def print_error(message: str) -> None:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    """Print strict JSON on one line."""
-    print(json.dumps(document, allow_nan=False), flush=True)
+    """Print strict JSON on one line, with the release that made it."""
+    print(json.dumps(HEADER | document, allow_nan=False), flush=True)
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(version("rppg-hrv"))
+        print(RELEASE)
         raise typer.Exit

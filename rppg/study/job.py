@@ -1,7 +1,6 @@
 """One row of a study: what is asked, and what came of it."""
 
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ from hrv.errors import HrvError
 from hrv.norms.normset import NormSet
 from hrv.output.csv import Cell
 from hrv.person import Person
+from hrv.release import RELEASE
 from hrv.series import Recording
 from rppg import pipeline
 from rppg.frames.source import Span
@@ -62,7 +62,7 @@ class Job:
     notes: dict[str, str] = field(default_factory=dict)
     folder: Path | None = None
     fault: str | None = None
-    version: str = version("rppg-hrv")
+    version: str = RELEASE
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +90,8 @@ class Measured:
 
 def analyze_video(job: Job, progress: Progress) -> Result:
     """Run the pipeline on a job's video."""
-    if (here := version("rppg-hrv")) != job.version:
-        raise HrvError(f"its worker has rppg-hrv {here}, not {job.version}; install the same")
+    if job.version != RELEASE:
+        raise HrvError(f"its worker has rppg-hrv {RELEASE}, not {job.version}; install the same")
     options = job.options
     return pipeline.analyze(
         job.video,

@@ -1,29 +1,31 @@
-"""`scripts/benchmark [PART...] [OPTION...]`."""
+"""`scripts/benchmark [PART...] [OPTION...]`.
 
+A part is any module of this folder with a `main(argv)`. Its docstring's first line describes it.
+"""
+
+import ast
 import sys
 from importlib import import_module
+from pathlib import Path
 
-PARTS = {
-    "real": "real videos: this product, the published method, POS and open-rppg",
-    "fingertip": "real fingertip traces against a chest strap",
-    "calibrated": "the synthetic supine and sitting scenes, by the same methods",
-    "range": "rates, rhythms, light, cameras and skin tones, synthetic",
-    "refusal": "photographs and empty rooms, synthetic",
-    "coverage": "how often the 95 % intervals hold the truth, synthetic",
-    "speed": "time and memory of video analysis",
-    "live": "processor share, memory and delays of the monitor",
-    "hrv_accuracy": "artefact repair, rhythm flag and noise compensation",
-    "hrv_speed": "time and memory of the HRV core, beside NeuroKit2",
-    "agreement": "aligning two recordings",
-    "scg": "beats from a phone on the chest, synthetic",
-}
 # An option that only some parts know is passed to just those.
 PEERS = {"--open-rppg": ("real", "calibrated"), "--neurokit": ("hrv_speed",)}
 
 
+def find_parts() -> dict[str, str]:
+    """Each part's description. The files are parsed and not imported, so that help is quick."""
+    parts = {}
+    for path in sorted(Path(__file__).parent.glob("[!_]*.py")):
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        if any(isinstance(node, ast.FunctionDef) and node.name == "main" for node in tree.body):
+            parts[path.stem] = (ast.get_docstring(tree) or "").partition("\n")[0]
+    return parts
+
+
 def main(argv: list[str]) -> None:
-    parts = [word for word in argv if word in PARTS]
-    options = [word for word in argv if word not in PARTS]
+    known = find_parts()
+    parts = [word for word in argv if word in known]
+    options = [word for word in argv if word not in known]
     peers = {}
     for flag in PEERS:
         if flag in options[:-1]:
@@ -33,10 +35,10 @@ def main(argv: list[str]) -> None:
     if options and len(parts) != 1:
         print("usage: scripts/benchmark [PART...] [--open-rppg ENV] [--neurokit ENV]")
         print("With no part, all run. One part alone takes further options; see its --help.\n")
-        print("\n".join(f"  {name:13} {text}" for name, text in PARTS.items()))
+        print("\n".join(f"  {name:13} {text}" for name, text in known.items()))
         sys.exit(0 if {"-h", "--help"} & set(options) else 2)
-    for part in parts or PARTS:
-        print(f"\n## {part}: {PARTS[part]}\n", flush=True)
+    for part in parts or known:
+        print(f"\n## {part}: {known[part]}\n", flush=True)
         given = [word for flag, words in peers.items() if part in PEERS[flag] for word in words]
         import_module(f"scripts.bench.{part}").main(options + given)
 
