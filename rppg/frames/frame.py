@@ -70,7 +70,7 @@ class Frame:
             )
             planes = (luma, blue, red)
             full = decoded.color_range == FULL_RANGE or "j" in decoded.format.name
-            to_rgb = _from_yuv(int(decoded.colorspace), full, bits)
+            to_rgb = yuv_to_rgb(int(decoded.colorspace), full, bits)
         return cls(time_s, planes, to_rgb, turns, after_break, bool(decoded.key_frame))
 
     @property
@@ -86,7 +86,8 @@ class Frame:
 
 
 @cache
-def _from_yuv(colour_space: int, full_range: bool, bits: int) -> Floats:
+def yuv_to_rgb(colour_space: int, full_range: bool, bits: int) -> Floats:
+    """`Frame.to_rgb` for planes of luma and chroma. `colour_space` is FFmpeg's number."""
     red, blue = LUMA_WEIGHTS.get(colour_space, BT601)
     green = 1 - red - blue
     mix = np.array(

@@ -12,6 +12,7 @@ from av.stream import Disposition
 
 from hrv.errors import HrvError
 from rppg.frames.clock import FrameClock
+from rppg.frames.container import open_file
 from rppg.frames.frame import Frame
 from rppg.frames.source import Source, Span
 
@@ -74,17 +75,11 @@ class VideoFile(Source):
 
     def _open(self) -> InputContainer:
         try:
-            # The prefix keeps a colon in the name from being read as a protocol.
-            container = av.open(
-                f"file:{self.path}",
-                options={"protocol_whitelist": "file"},
-                metadata_errors="replace",
-            )
+            return open_file(self.path)
         except av.error.PermissionError as error:
             raise HrvError(f"{self.path}: permission to read it is denied") from error
         except (av.FFmpegError, UnicodeError) as error:
             raise HrvError(f"{self.path}: {self._why_unreadable()}") from error
-        return container
 
     def _why_unreadable(self) -> str:
         with self.path.open("rb") as file:
@@ -108,8 +103,9 @@ class VideoFile(Source):
     def _decode(
         self, container: InputContainer, stream: av.VideoStream
     ) -> Iterator[tuple[float | None, av.VideoFrame]]:
-        stream.thread_type = "AUTO"
-        stream.thread_count = 2 if stream.width * stream.height > ONE_THREAD_PIXELS else 1
+        decoder = stream.codec_context
+        decoder.thread_type = "AUTO"
+        decoder.thread_count = 2 if decoder.width * decoder.height > ONE_THREAD_PIXELS else 1
         # AVI stores no display times, and FFmpeg's guesses are out of order for B-frames.
         in_turn: deque[int | None] | None = deque() if container.format.name == "avi" else None
         damaged = 0

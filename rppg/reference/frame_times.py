@@ -7,6 +7,7 @@ import av
 import numpy as np
 
 from hrv.arrays import Floats
+from rppg.frames.container import open_file
 from rppg.frames.reading import open_source
 from rppg.frames.source import Span
 from rppg.frames.video import VideoFile
@@ -22,11 +23,7 @@ def frame_times(video: Path, fps: float | None = None) -> Floats:
 
 def _packet_times(video: Path) -> Floats | None:
     """None unless the packets come in order and each has a time of its own."""
-    options = {"protocol_whitelist": "file"}
-    with (
-        suppress(av.FFmpegError),
-        av.open(f"file:{video}", options=options, metadata_errors="replace") as container,
-    ):
+    with suppress(av.FFmpegError), open_file(video) as container:
         stream, *others = container.streams.video
         packets = (p for p in container.demux(stream) if p.size and not p.is_discard)
         stamps = np.array([(packet.pts, packet.dts) for packet in packets], np.float64)

@@ -43,6 +43,8 @@ class VideoInfo:
     faces: int = 0
     started_at: datetime | None = None
     warnings: tuple[str, ...] = ()
+    time_error_sd_ms: float = 0.0  # SD of the error in frame times that are not capture times
+    dropped_frames: int | None = None  # that a live camera lost; None where they were not counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,12 +19,15 @@ def write_video(
     stamps_ms=None,
     rotation=0,
     fps=25,
+    tags=None,
 ):
     quality = {"crf": "10", "preset": "ultrafast"} if codec == "libx264" else {}
     with av.open(str(path), "w", options=container) as output:
+        output.metadata.update(tags or {})
         stream = output.add_stream(codec, rate=fps, options=quality | (options or {}))
-        stream.height, stream.width = pictures[0].shape[:2]
-        stream.pix_fmt = pixels
+        encoder = stream.codec_context
+        encoder.height, encoder.width = pictures[0].shape[:2]
+        encoder.pix_fmt = pixels
         if rotation:
             stream.set_display_rotation(rotation)
         for index, picture in enumerate([*pictures, None]):

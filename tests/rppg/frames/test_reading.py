@@ -57,6 +57,14 @@ def test_every_format_gives_the_true_times_and_colours(tmp_path, name, how):
     assert source.warnings == []
 
 
+@pytest.mark.parametrize("name", ["a.avi", "a.mkv", "a.mp4"])
+def test_tags_in_a_legacy_encoding_do_no_harm(tmp_path, name):
+    video = write_video(tmp_path / name, flat(), tags={"title": "Zo? M?ller"})
+    assert b"Zo? M?ller" in video.read_bytes()
+    video.write_bytes(video.read_bytes().replace(b"Zo? M?ller", "Zoë Müller".encode("latin-1")))
+    assert len(read(video)[0]) == 25
+
+
 def test_an_odd_size(tmp_path):
     frames, _ = read(write_video(tmp_path / "a.mkv", flat(size=(63, 97)), codec="ffv1"))
     assert frames[0].size_px == (97, 63)

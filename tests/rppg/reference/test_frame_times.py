@@ -17,7 +17,7 @@ def test_frames_keep_the_times_that_they_were_written_with(tmp_path, name, codec
     numbers = range(40) if name == "b.avi" else NUMBERS
     with av.open(tmp_path / name, "w") as container:
         stream = container.add_stream(codec, 25, width=64, height=64)
-        stream.pix_fmt = "yuvj420p" if codec == "mjpeg" else "yuv420p"
+        stream.codec_context.pix_fmt = "yuvj420p" if codec == "mjpeg" else "yuv420p"
         for number in numbers:
             frame = av.VideoFrame.from_ndarray(np.full((64, 64, 3), number, np.uint8))
             frame.pts, frame.time_base = number, Fraction(1, 25)
