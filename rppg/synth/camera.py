@@ -29,6 +29,9 @@ _TINT_RGB = {
 # The room gets this share of the face's flicker; the rest comes from the lamp's direction, whose
 # light is about this share of all that falls on the face.
 _ROOM_FLICKER, _LAMP_SHARE = 0.7, 0.55
+# Automatic controls move their gains in steps of this share, a few times a second, and turn back
+# after about this long.
+_CONTROL_STEP, _CONTROL_HZ, _HUNT_S = 0.004, 5, 2.0
 _BANK_ROWS, _BANK_SPARE_COLUMNS, _BANK_SD = 256, 512, 24
 
 
@@ -107,7 +110,20 @@ def _lighting(scene: Scene, time_s: Floats) -> tuple[Floats, Floats]:
     wave = np.sin(2 * np.pi * (scene.flicker_hz * time_s + chance.generator("flicker").random()))
     flicker = np.outer(wave * scene.flicker_pct / 100, _TINT_RGB[scene.flicker_tint])
     lamp = 1 + flicker * (1 - _ROOM_FLICKER) / _LAMP_SHARE
-    return np.sqrt(level[:, None] * (1 + _ROOM_FLICKER * flicker)), lamp
+    return np.sqrt(level[:, None] * (1 + _ROOM_FLICKER * flicker) * _hunting(scene, time_s)), lamp
+
+
+def _hunting(scene: Scene, time_s: Floats) -> Floats:
+    """For each frame, the RGB gain of the automatic exposure and white balance."""
+    decided_s = np.floor(time_s * _CONTROL_HZ) / _CONTROL_HZ
+
+    def control(name: str, rms_pct: float) -> Floats:
+        wanted = rms_pct / 100 * Chance(scene.seed).smooth(name, decided_s, _HUNT_S)
+        return np.round(wanted / _CONTROL_STEP) * _CONTROL_STEP
+
+    warmer = np.outer(control("white balance", scene.balance_hunt_pct), (1, 0, -1))
+    gain: Floats = np.exp(control("exposure", scene.exposure_hunt_pct)[:, None] + warmer)
+    return gain
 
 
 class _Sensor:

@@ -64,17 +64,15 @@ def shade(planes: Any, lamp: Any, halfway: Any, light: Any, blood: Any, out: Any
 
 
 @_compiled
-def place(sprite: Any, to_sprite: Any, bulge: Any, box: Any, frame: Any) -> None:
+def place(sprite: Any, to_sprite: Any, bulges: Any, box: Any, frame: Any) -> None:
     """Lay a shaded sprite over the frame, to a fraction of a pixel.
 
-    `to_sprite` is the affine map from the frame. `bulge` turns the sprite as a dome: its centre,
-    its inverse radii and how far its top moves. The sprite's last row repeats downwards.
+    `to_sprite` is the affine map from the frame. Each row of `bulges` moves a dome of the sprite:
+    its centre, its inverse radii and how far its top moves. The sprite's last row repeats below.
     """
     last_y, last_x = f32(sprite.shape[0] - 1.01), f32(sprite.shape[1] // 4 - 1.01)
     left, top, right, bottom = box
     count = right - left
-    centre_u, centre_v, narrow_u, narrow_v = bulge[0], bulge[1], bulge[2], bulge[3]
-    shift_u, shift_v = bulge[4], bulge[5]
     us, vs = np.empty(count, f32), np.empty(count, f32)
     flat, stride = sprite.ravel(), np.uint64(sprite.shape[1])
     one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
@@ -83,10 +81,15 @@ def place(sprite: Any, to_sprite: Any, bulge: Any, box: Any, frame: Any) -> None
         first_u = f32(to_sprite[0, 0] * left + to_sprite[0, 1] * y + to_sprite[0, 2])
         first_v = f32(to_sprite[1, 0] * left + to_sprite[1, 1] * y + to_sprite[1, 2])
         for x in range(count):
-            u, v = first_u + step_u * f32(x), first_v + step_v * f32(x)
-            out_u, out_v = (u - centre_u) * narrow_u, (v - centre_v) * narrow_v
-            height = max(f32(1) - out_u * out_u - out_v * out_v, f32(0))
-            us[x], vs[x] = u - height * shift_u, min(v - height * shift_v, last_y)
+            us[x], vs[x] = first_u + step_u * f32(x), first_v + step_v * f32(x)
+        for bulge in bulges:
+            centre_u, centre_v, narrow_u, narrow_v = bulge[0], bulge[1], bulge[2], bulge[3]
+            shift_u, shift_v = bulge[4], bulge[5]
+            for x in range(count):
+                u, v = us[x], vs[x]
+                out_u, out_v = (u - centre_u) * narrow_u, (v - centre_v) * narrow_v
+                height = max(f32(1) - out_u * out_u - out_v * out_v, f32(0))
+                us[x], vs[x] = u - height * shift_u, min(v - height * shift_v, last_y)
         row = frame[y, 3 * left :]
         for x in range(count):
             u, v = us[x], vs[x]
@@ -155,3 +158,37 @@ def to_yuv420(rgb: Any, luma: Any, blue: Any, red: Any) -> None:
             for chroma, sums in ((blue[y // 2], to_blue), (red[y // 2], to_red)):
                 for x in range(columns // 2):
                     chroma[x] = np.uint8(np.int32(f32(128.5) + sums[2 * x] + sums[2 * x + 1]))
+
+
+@_compiled
+def denoise(plane: Any, memory: Any, in_space: float, in_time: float) -> None:
+    """Blend each value with the running means to its left, above it and before it, in place.
+
+    A mean that differs by d levels gets the weight (1 - d / (4 s))^5, which is about a quarter
+    where d is the strength s. So noise is averaged and edges are kept, as in FFmpeg's hqdn3d.
+    `memory` is the last frame's result before rounding.
+    """
+    rows, columns = plane.shape
+    per_space, per_time = f32(0.25 / in_space), f32(0.25 / in_time)
+    # Turned on its side, so that the pass along each row can work on many rows at once.
+    across = np.ascontiguousarray(plane.T).astype(f32)
+    for x in range(1, columns):
+        left, here = across[x - 1], across[x]
+        for y in range(rows):
+            here[y] = _blend(left[y], here[y], per_space)
+    smooth = np.ascontiguousarray(across.T)
+    for y in range(rows):
+        above, here, before, target = smooth[max(y - 1, 0)], smooth[y], memory[y], plane[y]
+        for x in range(columns):
+            here[x] = _blend(above[x], here[x], per_space)
+        for x in range(columns):
+            before[x] = _blend(before[x], here[x], per_time)
+            target[x] = np.uint8(np.int32(before[x] + f32(0.5)))
+
+
+def _towards(mean: Any, value: Any, per_level: Any) -> Any:
+    alike = max(f32(1) - abs(mean - value) * per_level, f32(0))
+    return value + (mean - value) * alike * (alike * alike) * (alike * alike)
+
+
+_blend = numba.njit(inline="always", fastmath=True)(_towards)

@@ -22,7 +22,8 @@ _LAMP = np.array([-0.38, -0.36, 0.852])  # towards the lamp: left of the camera 
 _HALFWAY = (_LAMP + np.array([0, 0, 1])) / np.linalg.norm(_LAMP + np.array([0, 0, 1]))
 _AMBIENT, _KEY = 0.36, 0.62
 _NECK_Y, _NECK_DEPTH = 1.0, 0.3  # the head pivots this far below and behind the face's centre
-_BLINK_S, _TURN_S, _LEAVE_S = 0.3, 4.0, 0.6
+_BLINK_S, _TURN_S, _LEAVE_S, _EXPRESSION_S = 0.3, 4.0, 0.6, 2.5
+_EXPRESSION_MM = 3.0  # how far the fullest expression lifts the mouth or the brows
 
 
 class Moment(NamedTuple):
@@ -37,6 +38,8 @@ class Moment(NamedTuple):
     rise: float = 0.0
     away: float = 0.0
     eyes_closed: float = 0.0
+    smile: float = 0.0
+    brows: float = 0.0
     blood: float = 0.0
     blood_per_s: float = 0.0
 
@@ -91,7 +94,7 @@ class Person:
         # The lamp is about a metre away, so leaning in brightens the face.
         light[:3] *= 1 + now.nearer
         self._head.shade(lamp, halfway, light, blood)
-        return [below, self._head.place(frame, head[:2], now.yaw, now.pitch)]
+        return [below, self._head.place(frame, head[:2], now.yaw, now.pitch, now.smile, now.brows)]
 
     def _posture(self, time_s: Floats) -> dict[str, Floats]:
         scene = self._scene
@@ -125,6 +128,13 @@ class Person:
         if scene.blinks_per_min and not scene.eyes_closed:
             progress, _ = self._chance.events("blink", time_s, scene.blinks_per_min, _BLINK_S)
             state["eyes_closed"] = ease(progress / 0.3) * ease((1 - progress) / 0.6)
+        if scene.expressions_per_min:
+            per_min = scene.expressions_per_min
+            progress, kind = self._chance.events("expression", time_s, per_min, _EXPRESSION_S)
+            # The value's side of one half picks the expression, and its distance the size.
+            size = (0.3 + 1.4 * np.abs(kind - 0.5)) * _EXPRESSION_MM / _UNIT_MM
+            lift = size * ease(progress / 0.2) * ease((1 - progress) / 0.4)
+            state["smile"], state["brows"] = lift * (kind < 0.5), lift * (kind >= 0.5)
         through = _PULSE_BY_TONE[scene.skin_tone - 1] / 100
         slow = 0.95 * self._chance.drift("vasomotion", time_s, 8, 4) - 0.4 * lungs
         state["blood"] = through * (

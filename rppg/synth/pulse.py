@@ -11,6 +11,8 @@ _OVERLAP = 10  # beats whose tails still count, at the highest rate
 _BREATH_DEPTH = 0.1  # the stroke volume falls as the lungs fill
 _ECTOPIC_STRENGTH = 0.7  # on top of the short filling time, as the ventricle contracts poorly
 _NOD_HZ, _NOD_DECAY_S, _NOD_LEAD_S = 4.0, 0.16, 0.06
+# SD from nod to nod, when `nod_variation` is 1: of the log of its size, its time and its pitch.
+_NOD_SIZE_SD, _NOD_TIME_SD_S, _NOD_PITCH_SD = 0.5, 0.02, 0.15
 
 
 class Pulse:
@@ -25,7 +27,10 @@ class Pulse:
         # A taller wave flattens the band-passed peak, and peak pickers then differ widely by seed.
         self._dicrotic_height = generator.uniform(0.125, 0.165)
 
-        self._beat_s = beats.time_s
+        lungs = Breathing(scene).lungs(beats.time_s)
+        # Blood pressure falls as the lungs fill, and the pulse then travels more slowly.
+        self._beat_s = beats.time_s + np.sqrt(2) * lungs * scene.delay_swing_ms / 1000
+        self._nod_variation = scene.nod_variation
         rr_s = np.diff(beats.time_s, prepend=2 * beats.time_s[0] - beats.time_s[1])
         usual_s = np.convolve(np.pad(rr_s, 4, mode="edge"), np.full(9, 1 / 9), "valid")
         # Systole shortens with the prevailing rate, not with a single interval.
@@ -33,7 +38,7 @@ class Pulse:
         self._strength = (
             np.clip(rr_s / usual_s, 0.3, 1.35) ** 0.8
             * np.where(beats.ectopic, _ECTOPIC_STRENGTH, 1)
-            * (1 - _BREATH_DEPTH * Breathing(scene).lungs(beats.time_s))
+            * (1 - _BREATH_DEPTH * lungs)
             * (1 + 0.04 * self._chance.normal("stroke", np.arange(len(rr_s), dtype=float)))
             * (1 + 0.08 * self._chance.smooth("tone", beats.time_s, 12))
         )
@@ -47,8 +52,15 @@ class Pulse:
     def nod(self, time_s: Floats) -> Floats:
         """The head's recoil from each beat, which peaks near 1."""
         since_s, beat = self._recent(time_s + _NOD_LEAD_S)
-        ring = np.sin(2 * np.pi * _NOD_HZ * since_s) * np.exp(-since_s / _NOD_DECAY_S)
-        total: Floats = (1.5 * self._strength[beat] * ring * ease(since_s / 0.06)).sum(axis=1)
+
+        def varied(name: str, sd: float) -> Floats:
+            return self._nod_variation * sd * self._chance.normal(name, beat.astype(float))
+
+        since_s = np.where(since_s > 0, since_s + varied("nod time", _NOD_TIME_SD_S), 0)
+        nod_hz = _NOD_HZ * np.exp(varied("nod pitch", _NOD_PITCH_SD))
+        size = 1.5 * self._strength[beat] * np.exp(varied("nod size", _NOD_SIZE_SD))
+        ring = np.sin(2 * np.pi * nod_hz * since_s) * np.exp(-since_s / _NOD_DECAY_S)
+        total: Floats = (size * ring * ease(since_s / 0.06)).sum(axis=1)
         return total
 
     def _summed(self, time_s: Floats) -> Floats:

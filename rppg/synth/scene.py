@@ -8,8 +8,10 @@ from typing import Any
 from hrv.errors import HrvError
 from rppg.synth.options import LONGEST_S, Option, Pairs
 
-CODECS = ("auto", "h264", "hevc", "h264-10bit", "hevc-10bit", "vp9", "mjpeg", "lossless", "raw")
+H26X = ("h264", "hevc", "h264-10bit", "hevc-10bit")
+CODECS = ("auto", *H26X, "vp9", "vp8", "mpeg4", "mjpeg", "lossless", "raw")
 HEART, PERSON, MOTION, LIGHT, CAMERA = "Heart", "Person", "Motion", "Room and light", "Camera"
+RECORDER = "Recorder"
 
 
 def _number(group: str, default: float | None, low: float, high: float, text: str) -> Any:
@@ -68,6 +70,10 @@ class Scene:
         PERSON, 0.11, 0, 2, "RMS of the pulse in green at skin tone 2; 0 makes a photograph."
     )
     vasomotion_pct: float = _number(PERSON, 0.15, 0, 2, "RMS of slow changes in skin blood.")
+    delay_swing_ms: float = _number(
+        PERSON, 0.0, 0, 20, "SD of the pulse's delay from the heart, which follows breathing."
+    )
+    expressions_per_min: float = _number(PERSON, 0.0, 0, 15, "Brief smiles and raised brows.")
     eyes_closed: bool = _switch(PERSON, "Keep the eyes closed.")
     blinks_per_min: float = _number(PERSON, 14.0, 0, 60, "Blinks, when the eyes are open.")
     face_size: float = _number(PERSON, 0.5, 0.08, 1, "Hairline to chin, over the shorter side.")
@@ -82,6 +88,9 @@ class Scene:
     turn_deg: float = _number(MOTION, 12.0, 0, 30, "The widest of those turns.")
     breathing_motion_mm: float = _number(MOTION, 0.5, 0, 10, "Rise of the head with a breath.")
     ballistic_mm: float = _number(MOTION, 0.08, 0, 2, "Nod of the head with each beat.")
+    nod_variation: float = _number(
+        MOTION, 0.0, 0, 1, "How much each nod differs from the others in size, time and pitch."
+    )
 
     empty: bool = _switch(LIGHT, "Nobody is there.")
     backdrop: str = _choice(LIGHT, ("room", "bed"), "What is behind the person.")
@@ -92,11 +101,24 @@ class Scene:
     flicker_tint: str = _choice(LIGHT, ("warm", "white", "cool", "green"), "Colour of that lamp.")
 
     exposure_steps: Pairs = _pairs(CAMERA, "S:GAIN", 0.05, 8, "A new exposure; it starts at 1.")
+    exposure_hunt_pct: float = _number(CAMERA, 0.0, 0, 20, "RMS of a hunting automatic exposure.")
+    balance_hunt_pct: float = _number(CAMERA, 0.0, 0, 20, "RMS of a hunting white balance.")
     noise: float = _number(CAMERA, 2.0, 0, 30, "SD of sensor noise at mid-grey, in 8-bit levels.")
     dropped_pct: float = _number(CAMERA, 0.0, 0, 80, "Frames lost at random.")
     jitter_ms: float = _number(CAMERA, 0.0, 0, 15, "SD of frame times about the even grid.")
-    codec: str = _choice(CAMERA, CODECS, "`auto` goes by the file's extension.")
-    crf: int = _whole(CAMERA, 14, 1, 51, "Compression on H.264's scale; higher is heavier.")
+
+    codec: str = _choice(RECORDER, CODECS, "`auto` goes by the file's extension.")
+    crf: int = _whole(RECORDER, 14, 1, 51, "Compression on H.264's scale; higher is heavier.")
+    bitrate_kbps: float | None = _number(
+        RECORDER, None, 10, 200_000, "Aim at this bit rate in place of a CRF."
+    )
+    preset: str = _choice(RECORDER, ("ultrafast", "veryfast"), "The effort of H.264 and HEVC.")
+    b_frames: int = _whole(RECORDER, 0, 0, 4, "Frames in a row that H.264 and HEVC may reorder.")
+    key_frame_s: float = _number(RECORDER, 2.0, 0.01, 60, "Time from one key frame to the next.")
+    denoise: float = _number(RECORDER, 0.0, 0, 4, "Strength of denoising; 1 is like a phone's.")
+    repeat_to_fps: float | None = _number(
+        RECORDER, None, 15, 60, "Repeat the camera's frames to fill this rate."
+    )
 
     def __post_init__(self) -> None:
         for entry in fields(self):
@@ -112,6 +134,8 @@ class Scene:
             raise HrvError("rr_file gives every beat; leave out irregular and ectopics_per_min")
         if self.irregular and self.ectopics_per_min:
             raise HrvError("an irregular rhythm has no ectopic beats; choose one of the two")
+        if self.repeat_to_fps is not None and self.repeat_to_fps < self.fps:
+            raise HrvError("repeat_to_fps must not be lower than fps")
         if self.empty and self.second_face_bpm:
             raise HrvError("an empty room has no second face; choose one of the two")
 

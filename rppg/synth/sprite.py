@@ -15,6 +15,8 @@ Patch = tuple[slice, slice]
 _LENS_BLUR_PX = 0.6
 # The head turns as a dome with this centre, these radii and this height, in face units.
 _DOME_Y, _DOME_RADII, _DOME_HEIGHT = -0.05, (0.88, 1.3), 0.42
+# An expression lifts the skin within an oval: its centre's y and its two radii, in face units.
+_SMILE_OVAL, _BROWS_OVAL = (0.42, 0.65, 0.45), (-0.5, 0.7, 0.35)
 
 
 class Sprite:
@@ -36,7 +38,15 @@ class Sprite:
         parts = vectors[:3], vectors[3:6], vectors[6:10], vectors[10:]
         kernels.shade(self._planes, *parts, self._shaded)
 
-    def place(self, frame: Plane, to_frame: Floats, yaw: float = 0, pitch: float = 0) -> Patch:
+    def place(
+        self,
+        frame: Plane,
+        to_frame: Floats,
+        yaw: float = 0,
+        pitch: float = 0,
+        smile: float = 0,
+        brows: float = 0,
+    ) -> Patch:
         """Draw it by this affine map from face units to pixels, and return the patch covered."""
         linear = to_frame[:, :2] / self._scale
         forward = np.column_stack([linear, to_frame @ (*self._origin, 1)])
@@ -46,13 +56,19 @@ class Sprite:
         corners = forward @ np.array([[0, columns, 0, columns], [0, 0, reach, reach], [1, 1, 1, 1]])
         left, top = np.clip(corners.min(axis=1), 0, (width, height)).astype(int)
         right, bottom = np.clip(corners.max(axis=1) + 1, 0, (width, height)).astype(int)
-        centre = ((0, _DOME_Y) - self._origin) * self._scale
-        narrow = 1 / (np.array(_DOME_RADII) * self._scale)
-        shift = np.sin([yaw, pitch]) * _DOME_HEIGHT * self._scale
-        bulge = np.concatenate([centre, narrow, shift]).astype(np.float32)
+        bulges = [self._bulge(_DOME_Y, *_DOME_RADII, np.sin([yaw, pitch]) * _DOME_HEIGHT)]
+        for oval, lift in ((_SMILE_OVAL, smile), (_BROWS_OVAL, brows)):
+            if lift:
+                bulges.append(self._bulge(*oval, np.array([0, -lift])))
         backward = cv2.invertAffineTransform(forward)
-        kernels.place(self._shaded, backward, bulge, (left, top, right, bottom), frame)
+        box = (left, top, right, bottom)
+        kernels.place(self._shaded, backward, np.array(bulges, np.float32), box, frame)
         return slice(top, bottom), slice(3 * left, 3 * right)
+
+    def _bulge(self, y: float, radius_x: float, radius_y: float, shift: Floats) -> Floats:
+        centre = ((0, y) - self._origin) * self._scale
+        narrow = 1 / (np.array([radius_x, radius_y]) * self._scale)
+        return np.concatenate([centre, narrow, shift * self._scale])
 
     def _planes_of(self, drawing: Drawing) -> Plane:
         canvas = drawing.canvas

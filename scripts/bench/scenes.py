@@ -1,5 +1,9 @@
 """The synthetic recordings that the benchmark renders."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from rppg.synth import Scene, load_scene
 
 # The same face, pixel for pixel, as at 640×480, with less room around it to render.
@@ -37,6 +41,19 @@ RANGE = {
     "no nod with each beat": {"ballistic_mm": 0},
     "sitting sway, no nod": {"ballistic_mm": 0, "sway_deg": 1.9, "breathing_motion_mm": 1},
 }
+
+# Stand-ins for what people record with. Bit rates are for 640×480, and are scaled to the frame.
+_X264 = {"preset": "veryfast", "b_frames": 3}
+RECORDERS = {
+    "light compression": {"crf": 12},
+    "browser": {"codec": "vp8", "bitrate_kbps": 2500, "key_frame_s": 4.27},
+    "OBS": _X264 | {"bitrate_kbps": 2500},
+    "phone": _X264 | {"denoise": 1, "bitrate_kbps": 4000, "key_frame_s": 1},
+    "OpenCV": {"codec": "mpeg4", "crf": 18, "key_frame_s": 0.4},
+    "dim room": _X264 | {"repeat_to_fps": 30, "key_frame_s": 8.33},
+    "recorded call": {"preset": "veryfast", "bitrate_kbps": 400, "key_frame_s": 10},
+}
+DIM_FPS = (15, 24)
 
 LIFELESS = {
     "still photograph": {"sway_deg": 0},
@@ -84,3 +101,61 @@ def lifeless(seeds: int) -> list[tuple[str, Scene]]:
     ]
     rooms = [("empty room", load_scene("empty", **varied(seed))) for seed in range(seeds)]
     return photographs + rooms
+
+
+def through(recorder: str, scene: Scene) -> Scene:
+    """The scene as one of `RECORDERS` would store it."""
+    changes = dict(RECORDERS[recorder])
+    if "bitrate_kbps" in changes:
+        changes["bitrate_kbps"] *= scene.width * scene.height / (640 * 480)
+    if "repeat_to_fps" in changes:
+        changes["fps"] = DIM_FPS[scene.seed % len(DIM_FPS)]
+    return replace(scene, **changes)
+
+
+def everyday_person(seed: int) -> Scene:
+    """Anyone at rest before a webcam, for a minute. About half have no nod at all."""
+    draw = np.random.default_rng([seed, 2])
+    bpm = 60.0 if seed % 6 == 0 else float(np.exp(draw.uniform(np.log(43), np.log(108))))
+    usual_rmssd_ms = 38 * (65 / bpm) ** 1.5
+    return Scene(
+        **CROPPED,
+        **_everyday_room(seed, draw),
+        heart_rate_bpm=bpm,
+        rmssd_ms=usual_rmssd_ms * float(np.exp(draw.uniform(-0.6, 0.6))),
+        breathing_per_min=draw.uniform(9, min(20, bpm / 3)),
+        sinus_arrhythmia=draw.uniform(0.5, 0.9),
+        pulse_pct=draw.uniform(0.09, 0.2),
+        delay_swing_ms=draw.uniform(0, 4),
+        expressions_per_min=draw.choice([0, 1, 2]),
+        sway_deg=draw.uniform(0.2, 1.2),
+        ballistic_mm=draw.choice([0, 0.08]),
+        nod_variation=1,
+    )
+
+
+def everyday_photograph(seed: int) -> Scene:
+    """Half a minute of a portrait: still or swaying, and under a steady or a flickering lamp."""
+    draw = np.random.default_rng([seed, 3])
+    return Scene(
+        **CROPPED,
+        **_everyday_room(seed, draw),
+        duration_s=30,
+        pulse_pct=0,
+        sway_deg=draw.uniform(0.3, 2) * (seed % 2),
+        flicker_pct=draw.uniform(0.3, 2) * (seed // 2 % 2),
+        flicker_hz=draw.uniform(0.8, 2),
+        flicker_tint=str(draw.choice(["warm", "white", "cool", "green"])),
+    )
+
+
+def _everyday_room(seed: int, draw: np.random.Generator) -> dict[str, float]:
+    hunts = draw.random() < 1 / 3
+    return {
+        "seed": seed,
+        "skin_tone": draw.integers(1, 7),
+        "noise": draw.uniform(1.2, 2.5),
+        "light_wander_pct": draw.uniform(0.1, 1),
+        "exposure_hunt_pct": 1.0 * hunts,
+        "balance_hunt_pct": 0.5 * hunts,
+    }
