@@ -1,11 +1,11 @@
 """The result of analysing one video."""
 
 from dataclasses import asdict, dataclass
-from importlib.metadata import version
 from typing import Any
 
 from hrv.beats import Beats
 from hrv.indices.result import Indices
+from hrv.release import HEADER
 from hrv.result import Analysis
 from rppg.pulse.wave import PulseWave
 from rppg.quality.assess import Quality
@@ -13,7 +13,7 @@ from rppg.quality.conditions import Conditions
 from rppg.quality.partial import Partial
 from rppg.traces.traces import VideoInfo
 
-SCHEMA = 1
+SCHEMA = HEADER["schema"]
 # Taken over as they are from the document of `hrv analyze`.
 HRV_KEYS: dict[str, Any] = {
     "hrv": None,
@@ -84,8 +84,7 @@ class Result:
         )
         columns = (beats.time_s.tolist(), beats.usable.tolist(), beats.after_gap.tolist(), noise_ms)
         return {
-            "schema": SCHEMA,
-            "version": version("rppg-hrv"),
+            **HEADER,
             "input": {
                 "name": video.name,
                 "width_px": video.width_px,
@@ -93,6 +92,8 @@ class Result:
                 "codec": video.codec,
                 "bits_per_pixel": video.bits_per_pixel,
                 "faces": video.faces,
+                "time_error_sd_ms": video.time_error_sd_ms,
+                "dropped_frames": video.dropped_frames,
                 "start_s": self.start_s,
                 "end_s": self.end_s,
             },

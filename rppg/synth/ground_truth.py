@@ -11,6 +11,7 @@ import numpy as np
 from hrv.arrays import Bools, Floats
 from hrv.errors import HrvError
 from hrv.files import write_text
+from hrv.release import RELEASE
 from rppg.synth.heart import beats
 from rppg.synth.options import Pairs
 from rppg.synth.scene import Scene, has_pulse
@@ -66,6 +67,7 @@ class Truth:
         columns = self.time_s.tolist(), self.ectopic.tolist(), self.visible.tolist()
         return {
             "schema": TRUTH_VERSION,
+            "version": RELEASE,
             "kind": "synthetic-truth",
             "heart_rate_bpm": self.heart_rate_bpm,
             "rmssd_ms": self.rmssd_ms,

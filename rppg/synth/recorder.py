@@ -61,9 +61,10 @@ class _Recorder:
         fine_clock = _MPEG4_CLOCK if encoder.name == "mpeg4" else _CLOCK
         self._clock = 1 / rate if suffix == ".avi" else fine_clock
         self._stream = stream = container.add_stream(encoder.name, rate, encoder.options)
-        stream.width, stream.height, stream.pix_fmt = scene.width, scene.height, self._format
-        stream.time_base = stream.codec_context.time_base = self._clock
-        stream.thread_count, stream.thread_type = _THREADS, "FRAME"
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = scene.width, scene.height, self._format
+        stream.time_base = codec.time_base = self._clock
+        codec.thread_count, codec.thread_type = _THREADS, "FRAME"
         self._memories: list[Any] = []
         self._held: av.VideoFrame | None = None
         self._slots_filled = 0

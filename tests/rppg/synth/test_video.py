@@ -101,3 +101,32 @@ def test_a_bad_flag_is_one_line_and_exit_2(tmp_path, command):
     done = command("rppg", "synth", tmp_path / "a.mp4", "--absences", "3-5")
     assert done.returncode == 2
     assert done.stderr == "error: --absences takes two numbers, as in 30:45, not '3-5'\n"
+
+
+def test_key_frames_come_at_their_spacing(tmp_path):
+    for codec in ("h264", "mpeg4", "vp8"):
+        render(Scene(**SMALL, empty=True, codec=codec, key_frame_s=0.2), tmp_path / "a.mkv")
+        with av.open(str(tmp_path / "a.mkv")) as container:
+            keys = [frame.key_frame for frame in container.decode(video=0)]
+        assert np.flatnonzero(keys).tolist() == [0, 6, 12], codec
+
+
+@pytest.mark.parametrize(("fps", "repeats"), [(15, 15), (24, 6)])
+def test_a_slow_cameras_frames_are_repeated(tmp_path, fps, repeats):
+    slow = {"fps": fps, "repeat_to_fps": 30, "duration_s": 1, "codec": "lossless"}
+    render(Scene(**ROOM | slow), tmp_path / "a.mkv")
+    _, _, time_s, images = decode(tmp_path / "a.mkv")
+    assert time_s == pytest.approx(np.arange(30) / 30, abs=6e-4)
+    assert (images[1:] == images[:-1]).all(axis=(1, 2, 3)).sum() == repeats
+
+
+def test_denoising_takes_most_of_the_noise_and_keeps_the_picture(tmp_path):
+    def filmed(denoise):
+        render(
+            Scene(**SMALL | {"noise": 2}, empty=True, crf=1, denoise=denoise), tmp_path / "a.mp4"
+        )
+        return decode(tmp_path / "a.mp4")[3][5:]
+
+    plain, denoised = filmed(0), filmed(1)
+    assert denoised.std(axis=0).mean() < 0.5 * plain.std(axis=0).mean()
+    assert np.abs(denoised.mean(axis=0) - plain.mean(axis=0)).mean() < 1.5
