@@ -1,0 +1,58 @@
+"""Has a release write down its surface, and one small synthetic file of each stored format.
+
+    PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/promises/record.py VERSION
+
+It fills tests/promises/VERSION, which the tests beside it then hold every later release to.
+"""
+
+import contextlib
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import surface
+
+import rppg
+
+MONITORED_S = 50  # long enough for usable beats and an alarm
+
+
+def monitor():
+    words = "-m rppg monitor --source demo --name Bed --low 90 --record ward --port 0 --no-browser"
+    with subprocess.Popen([sys.executable, *words.split()]) as process:
+        time.sleep(MONITORED_S)
+        process.send_signal(signal.SIGINT)
+    return next(Path("ward").iterdir())
+
+
+def record(release, target):
+    surface.lay_inputs(release / "videos" / "synthetic")
+    commands = {}
+    for command in surface.COMMANDS:
+        code, documents = surface.run(command)
+        commands[command] = {"exit": code, "documents": surface.shape(documents)}
+    parts = {"names": surface.names(), "flags": surface.flags(), "commands": commands}
+    target.mkdir()
+    for name, part in parts.items():
+        lines = [f"{json.dumps(key)}: {json.dumps(part[key])}" for key in sorted(part)]
+        (target / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+    shutil.copytree(next(Path("study").glob("*resting*")), target / "video")
+    shutil.copytree(monitor(), target / "monitor")
+    shutil.copy(release / "videos" / "synthetic" / "scenes" / "demo.toml", target / "scene.toml")
+    surface.run("rppg synth clip.mp4 --scene demo --duration-s 12 --width 64 --height 64")
+    surface.run(f"hrv log Ben {next(Path('study').glob('*/beats.csv'))} --db history.db")
+    for name in ("norms.json", "history.db", "clip.truth.json", "clip.truth.txt", "squad/0.txt"):
+        shutil.copy(name, target)
+    (target / "video" / "report.html").unlink()  # for people; no release reads it
+
+
+if __name__ == "__main__":
+    folder = Path(__file__).resolve().parent / sys.argv[1]
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        record(Path(rppg.__file__).resolve().parents[1], folder)
