@@ -4,7 +4,7 @@ import numpy as np
 
 from hrv.arrays import Floats
 from rppg.face import geometry
-from rppg.face.landmarks import Detection, FaceModels
+from rppg.face.landmarks import Detection, load_models
 from rppg.face.warp import picture, whole_view
 from rppg.frames.frame import Frame
 
@@ -24,7 +24,7 @@ class FaceFinder:
     """Turns what the models see into poses."""
 
     def __init__(self) -> None:
-        self._models = FaceModels()
+        self._models = load_models()
 
     def rough(self, frame: Frame, quarter_turns: int) -> list[tuple[float, Floats]]:
         """Confidence and rough pose of each face that is about upright after the turns."""
