@@ -62,12 +62,12 @@ def one_video(job: Job, output: Output, client: Any) -> int:
     """Analyse one video, writing straight into the folder; return the exit code."""
     with progress_bar("Reading the video") as progress:
         if client is None:
-            result = analyze_video(job, progress)
+            result, traces = analyze_video(job, progress)
         else:
             [(_, value)] = run_on_cluster(analyze_video, [with_whole_paths(job)], client)
             if isinstance(value, HrvError):
                 raise value
-            result = value
+            result, traces = value
     try:
         if output.as_json:
             print_json(result.to_dict())
@@ -75,7 +75,7 @@ def one_video(job: Job, output: Output, client: Any) -> int:
             Console().print(summary(result))
     finally:  # a closed pipe must not cost the files
         if output.folder is not None:
-            save_result(result, job, output.folder)
+            save_result(result, traces, job, output.folder)
         output.log(job, result.analysis.recording if result.analysis else None)
     return EXIT_NO_PULSE if result.quality.verdict == "none" else 0
 

@@ -11,7 +11,8 @@ PostureOption = Annotated[
     str, typer.Option("--posture", metavar="auto|supine|sitting", help="How the person was placed.")
 ]
 FpsOption = Annotated[
-    float | None, typer.Option("--fps", help="Frame rate of a folder of numbered frames.")
+    float | None,
+    typer.Option("--fps", help="Frame rate of numbered frames, or of a video without times."),
 ]
 ColumnOption = Annotated[
     str | None,

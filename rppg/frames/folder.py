@@ -14,7 +14,6 @@ from rppg.frames.source import Source, Span
 PICTURE_SUFFIXES = {".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".ppm", ".webp"}
 # Unix times in file names, by their number of digits: ns (as in PURE), µs and ms.
 TICKS_PER_S = {19: 10**9, 16: 10**6, 13: 10**3}
-MAX_FPS = 1000  # past any camera that films faces; catches a rate typed in the wrong unit
 
 
 def pictures_in(folder: Path) -> list[Path]:
@@ -45,8 +44,6 @@ class FrameFolder(Source):
         rising = all(np.diff(counts) > 0)
         ticks_per_s = TICKS_PER_S.get(len(str(counts[0]))) if rising else None
         if fps is not None:
-            if not 0 < fps <= MAX_FPS:
-                raise HrvError(f"the frame rate must be above 0 and at most {MAX_FPS}, not {fps}")
             # Numbers that mostly count by one are frame numbers, and a hole is a dropped frame.
             if ticks_per_s or not rising or len(counts) < 2 or np.median(np.diff(counts)) != 1:
                 counts = list(range(len(counts)))

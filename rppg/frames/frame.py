@@ -36,7 +36,7 @@ class Frame:
         time_s: When it was captured.
         planes: Three planes. The first has full resolution and shows brightness.
         to_rgb: 3×4 affine map from plane values to R, G and B on a scale of 0 to 255.
-        quarter_turns: Anticlockwise turns that show the picture as a player would.
+        quarter_turns: Anticlockwise turns that put the picture the way up that a player would.
         after_break: Whether an unknown time passed since the frame before.
         key_frame: Whether the codec stored it whole, without leaning on other frames.
     """

@@ -6,6 +6,7 @@ from collections.abc import Generator
 from contextlib import closing, suppress
 from pathlib import Path
 
+from hrv.addresses import refuse_address
 from hrv.errors import HrvError
 from rppg.frames.folder import FrameFolder
 from rppg.frames.frame import Frame
@@ -14,10 +15,14 @@ from rppg.frames.video import VideoFile
 
 # Enough for decoding to go on during one landmark pass, and 100 MB at 4K.
 FRAMES_AHEAD = 8
+MAX_FPS = 1000  # past any camera that films faces; catches a rate typed in the wrong unit
 
 
 def open_source(path: Path, span: Span, fps: float | None = None) -> Source:
     """Open a video file or a folder of frames, or say why that cannot be done."""
+    refuse_address(path, "record it first, or give it to `rppg live --source`")
+    if fps is not None and not 0 < fps <= MAX_FPS:
+        raise HrvError(f"the frame rate must be above 0 and at most {MAX_FPS}, not {fps}")
     try:
         if path.is_dir():
             return FrameFolder(path, span, fps)
@@ -27,11 +32,25 @@ def open_source(path: Path, span: Span, fps: float | None = None) -> Source:
             raise HrvError(f"{path}: not a video file; use `rppg live` for a camera")
         if path.stat().st_size == 0:
             raise HrvError(f"{path}: the file is empty")
-        if fps is not None:
-            raise HrvError(f"{path}: a video has its own times; --fps is for a folder of frames")
-        return VideoFile(path, span)
+        video = VideoFile(path, span, fps)
     except OSError as error:
         raise HrvError(f"{path}: {error.strerror}") from error
+    if video.has_times and fps is not None:
+        raise HrvError(f"{path}: this video has its own times; --fps is for one that has none")
+    if not video.has_times and fps is None:
+        raise HrvError(
+            f"{path}: its frames carry no times, and a guess would scale the heart rate; give "
+            "`rppg analyze` the rate at which it was filmed with --fps"
+        )
+    return video
+
+
+def takes_fps(path: Path) -> bool:
+    """Whether this is a folder of frames, or a video without times of its own."""
+    try:
+        return path.is_dir() or (path.is_file() and not VideoFile(path, Span(end_s=1)).has_times)
+    except (HrvError, OSError, ValueError):
+        return False  # reading it will name the cause
 
 
 def read_ahead(source: Source) -> Generator[Frame, None, None]:

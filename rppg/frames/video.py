@@ -1,47 +1,61 @@
 """Frames of a video file, through PyAV, which knows their true times and rotation."""
 
+import re
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 
 import av
 from av.container import InputContainer
+from av.format import Flags
 from av.stream import Disposition
 
 from hrv.errors import HrvError
 from rppg.frames.clock import FrameClock
 from rppg.frames.container import open_file
+from rppg.frames.display import Display
 from rppg.frames.frame import Frame
 from rppg.frames.source import Source, Span
 
 # FFmpeg draws text as video, and follows playlists to other files and hosts.
 NOT_VIDEO_FORMATS = {"tty", "bin", "xbin", "adf", "idf", "concat", "hls", "dash", "sdp"}
+# Bare MPEG-1, 2 and 4 must state their frames' times. In other bare streams a rate is optional,
+# and often an encoder's default.
+SELF_TIMED_FORMATS = {"mpegvideo", "m4v"}
+# These state the picture's own length. Others may give it that of the longest stream.
+OWN_DURATION_FORMATS = {"mov", "avi"}
+# Enough to see whether the stamps move on.
+PROBED_PACKETS = 12
 # A file that ends this much before its stated duration was cut off.
 TRUNCATION_SLACK_S = 1.0
-# Only spaces frames that carry no time, and the result then warns of it.
+# Only spaces stray frames that carry no time, and the result then warns of it.
 FALLBACK_FPS = 25
 # One thread decodes frames this large faster than they are tracked. More hold frames in memory.
 ONE_THREAD_PIXELS = 1280 * 720
 
 
 class VideoFile(Source):
-    """A video file in any container and codec that FFmpeg reads."""
+    """A video file in any container and codec that FFmpeg reads.
 
-    def __init__(self, path: Path, span: Span) -> None:
+    Attributes:
+        has_times: Whether its frames carry times. If not, `fps` must be set before reading.
+        fps: The frame rate of a file without times.
+    """
+
+    def __init__(self, path: Path, span: Span, fps: float | None = None) -> None:
         super().__init__(path, span)
+        self.fps = fps
+        self._others_end_s = 0.0  # how far sound and subtitles were read, on the picture's clock
         with self._open() as container:
             stream = self._picture_stream(container)
             self.codec = stream.codec_context.name
             self.check_size(stream.codec_context.width, stream.codec_context.height)
-            if stream.duration and stream.time_base:
-                self.duration_s = float(stream.duration * stream.time_base)
-            elif container.duration:
-                self.duration_s = container.duration / av.time_base - _start_s(stream)
-            if stream.frames and stream.average_rate and container.format.name == "avi":
-                # FFmpeg scales a cut AVI's duration to its size; the header keeps the truth.
-                self.duration_s = float(stream.frames / stream.average_rate)
+            self.has_times = self._has_times(container, stream)
+            if self.has_times:
+                self.duration_s = _stated_duration_s(container, stream)
             with suppress(ValueError):
                 self.started_at = datetime.fromisoformat(
                     container.metadata.get("creation_time", "")
@@ -51,7 +65,8 @@ class VideoFile(Source):
     def frames(self) -> Generator[Frame, None, None]:
         with self._open() as container:
             stream = self._picture_stream(container)
-            clock = FrameClock(1 / float(stream.guessed_rate or FALLBACK_FPS))
+            clock = FrameClock(1 / float(self.fps or stream.guessed_rate or FALLBACK_FPS))
+            display = Display(stream)
             time_s, given = None, 0
             for time_s, after_break, decoded in clock.times(self._decode(container, stream)):
                 if time_s > self.span.end_s:
@@ -62,13 +77,14 @@ class VideoFile(Source):
                 self.check_size(decoded.width, decoded.height)
                 self.check_duration(time_s)
                 given += 1
-                yield Frame.from_av(time_s, decoded, after_break=after_break)
+                yield display.frame(time_s, decoded, after_break=after_break)
         if time_s is None:
             raise HrvError(f"{self.path}: no frame of its video can be decoded; it is damaged")
         if not given:
             raise self.nothing_in_span(max(time_s, self.duration_s or 0))
         self.warnings += clock.warnings()
-        if time_s <= self.span.end_s and time_s < (self.duration_s or 0) - TRUNCATION_SLACK_S:
+        missing_s = (self.duration_s or 0) - max(time_s, self._others_end_s)
+        if time_s <= self.span.end_s and missing_s > TRUNCATION_SLACK_S:
             self.warnings.append(
                 f"the file is truncated: {time_s:.1f} s of {self.duration_s:.1f} s could be read"
             )
@@ -88,10 +104,7 @@ class VideoFile(Source):
         return "not a video file"
 
     def _picture_stream(self, container: InputContainer) -> av.VideoStream:
-        name = container.format.name
-        if name == "image2" or name.endswith("_pipe"):
-            raise HrvError(f"{self.path}: a still picture, not a video")
-        if name in NOT_VIDEO_FORMATS:
+        if container.format.name in NOT_VIDEO_FORMATS:
             raise HrvError(f"{self.path}: not a video file")
         for stream in container.streams.video:
             if stream.codec_context is None:
@@ -99,6 +112,21 @@ class VideoFile(Source):
             if not stream.disposition & Disposition.attached_pic:
                 return stream
         raise HrvError(f"{self.path}: holds no video stream")
+
+    def _has_times(self, container: InputContainer, stream: av.VideoStream) -> bool:
+        """FFmpeg makes up stamps at 25 a second for bare streams, so stamps alone prove nothing."""
+        name = container.format.name
+        stamps = []
+        with suppress(av.FFmpegError):
+            for packet in islice(container.demux(stream), PROBED_PACKETS):
+                stamps += [(packet.pts, packet.dts)] if packet.size else []
+        if name == "image2" or name.endswith("_pipe"):
+            if name == "image2" or len(stamps) < PROBED_PACKETS:  # a photograph may hold previews
+                raise HrvError(f"{self.path}: a still picture, not a video")
+            return False
+        if container.format.flags & Flags.no_timestamps.value:
+            return name in SELF_TIMED_FORMATS
+        return len(stamps) < PROBED_PACKETS or len(set(stamps)) > 1
 
     def _decode(
         self, container: InputContainer, stream: av.VideoStream
@@ -108,29 +136,63 @@ class VideoFile(Source):
         decoder.thread_count = 2 if decoder.width * decoder.height > ONE_THREAD_PIXELS else 1
         # AVI stores no display times, and FFmpeg's guesses are out of order for B-frames.
         in_turn: deque[int | None] | None = deque() if container.format.name == "avi" else None
-        damaged = 0
+        damaged, count = 0, 0
         try:
-            for packet in container.demux(stream):
+            for packet in self._packets(container, stream):
                 self.bytes_read += packet.size
                 try:
-                    decoded = packet.decode()
+                    decoded = decoder.decode(packet)
                 except av.FFmpegError:
-                    damaged += 1
+                    damaged, count = damaged + 1, count + 1
                     continue
                 if in_turn is not None and packet.size:
                     in_turn.append(packet.dts)
                 for frame in decoded:
                     stamp = in_turn.popleft() if in_turn else frame.pts
+                    count += 1
                     if frame.is_corrupt:
                         damaged += 1
-                        continue
-                    tick_s = stream.time_base
-                    yield None if stamp is None or tick_s is None else float(stamp * tick_s), frame
+                    elif self.fps:
+                        yield count / self.fps, frame
+                    else:
+                        yield _seconds(stamp, stream), frame
         except av.FFmpegError:
-            self.warnings.append("the file is damaged or truncated; the part before was read")
+            # A saved HTTP stream has no end mark, and no stated length to fall short of.
+            if container.format.name != "mpjpeg":
+                self.warnings.append("the file is damaged or truncated; the part before was read")
         if damaged:
             self.warnings.append(f"{damaged} damaged frames were left out")
 
+    def _packets(self, container: InputContainer, stream: av.VideoStream) -> Iterator[av.Packet]:
+        """The picture's packets. The other streams show whether the file reaches its stated end."""
+        own_duration = container.format.name.partition(",")[0] in OWN_DURATION_FORMATS
+        for packet in container.demux(stream) if own_duration else container.demux():
+            if packet.stream.index == stream.index:
+                yield packet
+            elif packet.pts is not None:
+                end_s = _seconds(packet.pts + (packet.duration or 0), packet.stream) or 0
+                self._others_end_s = max(self._others_end_s, end_s - _start_s(stream))
+
+
+def _stated_duration_s(container: InputContainer, stream: av.VideoStream) -> float | None:
+    """The picture's length, or failing that the file's."""
+    if stream.frames and stream.average_rate and container.format.name == "avi":
+        # FFmpeg scales a cut AVI's duration to its size; the header keeps the truth.
+        return stream.frames / float(stream.average_rate)
+    if stream.duration:
+        return _seconds(stream.duration, stream)
+    if not container.duration:
+        return None
+    end_s = container.duration / av.time_base
+    # Matroska keeps the end of each stream in a tag.
+    if tag := re.fullmatch(r"(\d+):(\d\d):(\d\d(?:\.\d+)?)", stream.metadata.get("DURATION", "")):
+        end_s = min(end_s, 3600 * int(tag[1]) + 60 * int(tag[2]) + float(tag[3]))
+    return end_s - _start_s(stream)
+
+
+def _seconds(ticks: int | None, stream: av.stream.Stream) -> float | None:
+    return None if ticks is None or not stream.time_base else float(ticks * stream.time_base)
+
 
 def _start_s(stream: av.VideoStream) -> float:
-    return float((stream.start_time or 0) * (stream.time_base or 0))
+    return _seconds(stream.start_time, stream) or 0.0

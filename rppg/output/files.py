@@ -11,10 +11,13 @@ from hrv.readers.beats import write_recorded_beats
 from hrv.report.files import RESULT, exists, remove, write_result
 from rppg.output.report import report_html
 from rppg.result import Result
+from rppg.traces.file import write_traces
+from rppg.traces.traces import Traces
 
-__all__ = ["BEATS", "RESULT", "save"]
+__all__ = ["BEATS", "RESULT", "TRACES", "save"]
 
 BEATS, WAVE, INTERVALS = "beats.csv", "pulse_wave.csv", "rr.txt"
+TRACES = "traces.npz"
 WAVE_HEADER = "# rppg-hrv-pulse-wave 1\ntime_s,pulse_pct\n"
 
 
@@ -24,6 +27,7 @@ def save(
     *,
     person_name: str | None = None,
     picture: ArrayLike | None = None,
+    traces: Traces | None = None,
 ) -> list[Path]:
     """Write the result, its report, beats and pulse wave, and a plain RR file; return their paths.
 
@@ -33,8 +37,13 @@ def save(
     Args:
         person_name: Shown in the report, and stored nowhere else.
         picture: The face from `face_picture`, to show in the report in place of an outline.
+        traces: From `extract_traces`, to keep as `traces.npz`, which `analyze` takes in place of
+            the video. They are kept whatever the verdict.
     """
     folder = Path(folder)
+    # First, and never cleared away with an earlier result: they may be all that is left of a video.
+    if traces is not None:
+        write_traces(folder / TRACES, traces)
     report = report_html(result, person_name=person_name, picture=picture)
     measured = [folder / name for name in (BEATS, WAVE, INTERVALS)]
     # An earlier result's files must not pass for this one's, even after a crash.
@@ -48,4 +57,5 @@ def save(
         write_text(folder / WAVE, WAVE_HEADER + "".join(rows))
         write_rr(folder / INTERVALS, result.analysis.repaired)
     written = write_result(folder, result.to_dict(), report)
-    return measured + written if result.analysis else written
+    kept = [] if traces is None else [folder / TRACES]
+    return [*kept, *(measured if result.analysis else []), *written]

@@ -11,6 +11,7 @@ from rppg.frames.reading import open_source
 from rppg.frames.source import Span
 from rppg.result import Result
 from rppg.traces.blocks import BLOCK_PX, COLUMNS, ROWS
+from rppg.traces.file import is_traces_file
 
 ZOOM = 2  # twice the aligned face's pixels, for print
 SIZE_PX = (ZOOM * COLUMNS * BLOCK_PX, ZOOM * ROWS * BLOCK_PX)
@@ -22,10 +23,12 @@ def face_picture(
 ) -> Plane | None:
     """The measured face, aligned to the blocks, as 8-bit RGB; None if there was no pulse.
 
+    Kept traces hold no picture, and give None too.
+
     Args:
         video, fps: As they were given to `analyze`.
     """
-    if result.analysis is None:
+    if result.analysis is None or is_traces_file(Path(video)):
         return None
     # Tracking from the same first frame picks the same one of several faces.
     source = open_source(Path(video), Span(result.start_s, result.end_s), fps)

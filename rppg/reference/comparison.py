@@ -91,8 +91,8 @@ def compare_beats(
     """Compare the beats that were measured in `video`, whose frames may time the reference."""
     if not isinstance(reference, ContactWave):
         return agreement.compare(measured, reference, max_offset_s=max_offset_s)
-    if reference.one_a_frame:
-        reference = reference.on_frames(frame_times(video, fps))
+    if reference.one_a_frame and (frame_s := frame_times(video, fps)) is not None:
+        reference = reference.on_frames(frame_s)
     truth = reference.recording()
     if max_offset_s is None and reference.shares_clock:
         return _on_one_clock(measured, truth)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from hrv.addresses import refuse_address
 from hrv.errors import HrvError
 from hrv.readers import read
 from hrv.readers.table import arrange, read_rows
@@ -31,6 +32,7 @@ class Reading:
 
 def read_reference(path: Path, reading: Reading) -> Reference:
     """Read a pulse wave or an RR file, or the one in a UBFC or PURE subject's folder."""
+    refuse_address(path)
     path = _in_folder(path)
     return _contact_wave(path.name, load(path), reading) or read(
         path,

@@ -11,12 +11,23 @@ from rppg.frames.container import open_file
 from rppg.frames.reading import open_source
 from rppg.frames.source import Span
 from rppg.frames.video import VideoFile
+from rppg.traces.file import is_traces_file, read_traces
 
 
-def frame_times(video: Path, fps: float | None = None) -> Floats:
-    """Seconds from the first frame. The video is decoded only if its packets do not say."""
+def frame_times(video: Path, fps: float | None = None) -> Floats | None:
+    """Seconds from the first frame. The video is decoded only if its packets do not say.
+
+    None for kept traces that begin after the first frame, as their frames' numbers are unknown.
+    """
+    if is_traces_file(video):
+        kept_s = read_traces(video).time_s
+        return kept_s if len(kept_s) and kept_s[0] == 0 else None
     source = open_source(video, Span(), fps)
-    if isinstance(source, VideoFile) and (time_s := _packet_times(video)) is not None:
+    if (
+        fps is None
+        and isinstance(source, VideoFile)
+        and (time_s := _packet_times(video)) is not None
+    ):
         return time_s
     return np.array([frame.time_s for frame in source.frames()])
 

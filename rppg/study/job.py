@@ -15,7 +15,8 @@ from rppg import pipeline
 from rppg.frames.source import Span
 from rppg.reference.detect import Reading
 from rppg.result import Result
-from rppg.traces.extract import Progress
+from rppg.traces.extract import Progress, extract_traces
+from rppg.traces.traces import Traces
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Options:
     breathing: str | None = None
     person_name: str | None = None
     picture: bool = False
+    keep_traces: bool = False
 
     def __post_init__(self) -> None:
         Span.between(self.start_s, self.end_s)
@@ -88,20 +90,21 @@ class Measured:
         return str(self.document["quality"]["verdict"])
 
 
-def analyze_video(job: Job, progress: Progress) -> Result:
-    """Run the pipeline on a job's video."""
+def analyze_video(job: Job, progress: Progress) -> tuple[Result, Traces | None]:
+    """Run the pipeline on a job's video; also give its traces, if they are to be kept."""
     if job.version != RELEASE:
         raise HrvError(f"its worker has rppg-hrv {RELEASE}, not {job.version}; install the same")
     options = job.options
-    return pipeline.analyze(
-        job.video,
+    pipeline.check_options(person=options.person, norms=options.norms)
+    traces = extract_traces(
+        job.video, start_s=options.start_s, end_s=options.end_s, fps=options.fps, progress=progress
+    )
+    result = pipeline.analyze_traces(
+        traces,
         method=options.method,
         posture=options.posture,
-        start_s=options.start_s,
-        end_s=options.end_s,
-        fps=options.fps,
         person=options.person,
         norms=options.norms,
         breathing=options.breathing,
-        progress=progress,
     )
+    return result, traces if options.keep_traces else None

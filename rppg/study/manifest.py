@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Final
 
+from hrv.addresses import is_address, masked
 from hrv.errors import HrvError
 from hrv.person import Person
 from hrv.readers.cells import MISSING, key, to_number
@@ -107,13 +108,17 @@ def _check_comments(table: Table, video_column: int, tell: Callable[[str], None]
                 "put the video column first, or take the # away"
             )
         for cell in cells[video_column : video_column + 1]:
-            if Path(cell).suffix.lower() in VIDEO_SUFFIXES:
+            if Path(cell).suffix.lower() in VIDEO_SUFFIXES and not is_address(
+                Path(cell.strip("# "))
+            ):
                 tell(f"{table.name}: {quote(cell)} is in a comment or title, and was left out.")
 
 
 def _path(folder: Path, cell: str) -> Path:
     """From the manifest's folder. Windows writes backslashes."""
     text = os.path.expanduser(cell.strip('"').replace("\\", "/"))  # noqa: PTH111 (never raises)
+    if is_address(Path(text)) and not os.path.lexists(folder / text):
+        return masked(Path(text))
     spellings = [text, *(unicodedata.normalize(form, text) for form in _SPELLINGS)]
     return folder / next((name for name in spellings if os.path.lexists(folder / name)), text)
 

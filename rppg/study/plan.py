@@ -1,6 +1,5 @@
 """From what the user named to jobs, each with a folder of its own."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from hrv.errors import HrvError
 from hrv.output.folders import folder_name
+from rppg.frames.reading import takes_fps
 from rppg.reference.detect import Reading
 from rppg.study.discover import recordings_in
 from rppg.study.job import Job, Options
@@ -41,7 +41,7 @@ def plan(
                     path, options, tell, encoding=reading.encoding, sheet=reading.sheet
                 )
             else:
-                jobs += [Job(video, options, str(video)) for video in recordings_in(path)]
+                jobs += [Job(video, options, str(video)) for video in recordings_in(path, out)]
         except HrvError as error:
             if len(inputs) == 1:
                 raise
@@ -52,8 +52,8 @@ def plan(
         name = folder_name(job.video)
         uses[name] += 1
         name += f"-{uses[name]}" if uses[name] > 1 else ""
-        # A study may mix videos, which have their own times, with folders of frames.
-        fps = job.options.fps if os.path.isdir(job.video) else None  # noqa: PTH112
+        # A study may mix recordings that have their own times with ones that have none.
+        fps = job.options.fps if job.options.fps is None or takes_fps(job.video) else None
         jobs[index] = replace(
             job,
             options=replace(job.options, fps=fps),

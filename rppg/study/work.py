@@ -1,11 +1,12 @@
 """What is done for each job: analyse, save, compare."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
 from hrv.errors import HrvError, NoPulseError
 from hrv.output.csv import flat_row
-from rppg.output.files import save
+from rppg.output.files import TRACES, save
 from rppg.output.picture import face_picture
 from rppg.reference.comparison import compare_beats
 from rppg.reference.detect import read_reference
@@ -14,6 +15,7 @@ from rppg.study import store
 from rppg.study.job import Job, Measured, analyze_video
 from rppg.study.worker import explain
 from rppg.traces.extract import Progress
+from rppg.traces.traces import Traces
 
 
 def run_job(job: Job, progress: Progress) -> Measured:
@@ -22,19 +24,22 @@ def run_job(job: Job, progress: Progress) -> Measured:
         raise HrvError(f"its worker cannot see {job.folder.parent}; all machines must share it")
     # Taken first, so that a video that changes while it is read does not count as finished.
     made_from = store.fingerprint(job)
-    result = analyze_video(job, progress)
+    result, traces = analyze_video(job, progress)
     analysis = result.analysis
     row, recording = (flat_row(analysis), analysis.recording) if analysis else ({}, None)
     measured = Measured(result.to_dict(), row, recording)
     if job.folder is not None:
-        store.mark_finished(job.folder, made_from, save_result(result, job, job.folder), measured)
+        files = save_result(result, traces, job, job.folder)
+        store.mark_finished(job.folder, made_from, files, measured)
     return with_comparison(job, measured)
 
 
-def save_result(result: Result, job: Job, folder: Path) -> list[Path]:
+def save_result(result: Result, traces: Traces | None, job: Job, folder: Path) -> list[Path]:
     options = job.options
     picture = face_picture(job.video, result, fps=options.fps) if options.picture else None
-    return save(result, folder, person_name=options.person_name, picture=picture)
+    if os.path.realpath(job.video) == os.path.realpath(folder / TRACES):
+        traces = None  # a part of the traces must not replace the whole
+    return save(result, folder, person_name=options.person_name, picture=picture, traces=traces)
 
 
 def with_comparison(job: Job, measured: Measured) -> Measured:

@@ -12,12 +12,15 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from hrv.addresses import is_address
 from hrv.arrays import Floats
+from hrv.errors import HrvError
 from rppg.face.tracker import FaceTracker
 from rppg.frames.frame import Frame
 from rppg.frames.reading import open_source, read_ahead
 from rppg.frames.source import Span
 from rppg.traces.blocks import block_colours, tile_colours
+from rppg.traces.file import is_traces_file, read_traces
 from rppg.traces.traces import SAMPLE, Samples, Traces, VideoInfo
 
 # Called with the seconds read so far and, where the file says, the seconds in all.
@@ -73,13 +76,31 @@ def extract_traces(
     """Track the face through a video and keep the mean colour of each block.
 
     Args:
-        path: A video file or a folder of frames.
+        path: A video file, a folder of frames, or a `traces.npz` that was kept of either.
         start_s: Where to begin. Times stay in seconds from the file's first frame.
         end_s: Where to stop.
-        fps: Frame rate of a folder whose file names hold no times.
+        fps: Frame rate of a video or a folder of frames that holds no times.
         progress: Called with the seconds read and, where known, the seconds in all.
+
+    Returns:
+        The traces, for `analyze_traces` and `save`.
+
+    Raises:
+        HrvError: The recording cannot be read, or has no frames in that part.
+
+    Example:
+        >>> import tempfile, rppg
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     scene = rppg.synth.Scene(duration_s=1, fps=20, width=160, height=160)
+        ...     truth = rppg.synth.render(scene, f"{folder}/face.mp4")
+        ...     traces = rppg.extract_traces(f"{folder}/face.mp4")
+        >>> traces.blocks.shape
+        (20, 96, 3)
     """
-    source = open_source(Path(path), Span.between(start_s, end_s), fps)
+    path, span = Path(path), Span.between(start_s, end_s)
+    if is_traces_file(path) and not is_address(path):
+        return _kept_traces(path, span, fps)
+    source = open_source(path, span, fps)
     rows = bytearray()
     pending: deque[Future[Samples]] = deque()
     # Decoding, tracking and reading colours each have a thread.
@@ -108,3 +129,17 @@ def extract_traces(
             warnings=tuple(source.warnings),
         ),
     )
+
+
+def _kept_traces(path: Path, span: Span, fps: float | None) -> Traces:
+    whole = read_traces(path)
+    if fps is not None:
+        raise HrvError(f"{path}: traces keep the times of their video; leave out --fps")
+    part = whole.between(span.start_s, span.end_s)
+    if len(whole) and not len(part):
+        first_s, last_s = whole.time_s[[0, -1]]
+        raise HrvError(
+            f"{path}: no frames between the start and the end; it holds {first_s:.1f} to "
+            f"{last_s:.1f} s"
+        )
+    return part

@@ -20,16 +20,24 @@ def write_video(
     rotation=0,
     fps=25,
     tags=None,
+    mirror=False,
+    pixel_aspect=None,
+    sound=None,
+    format=None,
 ):
     quality = {"crf": "10", "preset": "ultrafast"} if codec == "libx264" else {}
-    with av.open(str(path), "w", options=container) as output:
+    with av.open(str(path), "w", format, options=container) as output:
         output.metadata.update(tags or {})
         stream = output.add_stream(codec, rate=fps, options=quality | (options or {}))
         encoder = stream.codec_context
         encoder.height, encoder.width = pictures[0].shape[:2]
         encoder.pix_fmt = pixels
-        if rotation:
-            stream.set_display_rotation(rotation)
+        if rotation or mirror:
+            stream.set_display_rotation(rotation, hflip=mirror)
+        if pixel_aspect:
+            encoder.sample_aspect_ratio = pixel_aspect
+        if sound:
+            _add_silence(output, *sound)
         for index, picture in enumerate([*pictures, None]):
             frame = None
             if picture is not None:
@@ -41,3 +49,11 @@ def write_video(
                     packet.pts = packet.dts = stamps_ms[packet.pts]
                 output.mux(packet)
     return path
+
+
+def _add_silence(output, codec, seconds, rate=48000):
+    stream = output.add_stream(codec, rate, layout="mono")
+    stream.codec_context.bit_rate = 32000
+    frame = av.AudioFrame.from_ndarray(np.zeros((1, seconds * rate), np.int16), "s16", "mono")
+    frame.sample_rate, frame.pts = rate, 0
+    output.mux([*stream.encode(frame), *stream.encode(None)])

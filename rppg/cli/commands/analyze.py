@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from hrv.addresses import masked
 from hrv.cli import options as opt
 from hrv.cli.history_options import DbOption, PersonOption
 from hrv.cli.shell import JsonOption
@@ -25,7 +26,7 @@ def analyze(
         list[Path],
         typer.Argument(
             metavar="VIDEO...",
-            help="Videos, folders of frames, folders of videos, or a manifest (CSV or xlsx).",
+            help="Videos, kept traces, folders of those or of frames, or a manifest (CSV, xlsx).",
         ),
     ],
     method: video_options.MethodOption = "adaptive",
@@ -44,6 +45,13 @@ def analyze(
     ] = None,
     picture: Annotated[
         bool, typer.Option("--picture", help="Put a picture of the person's face in the report.")
+    ] = False,
+    keep_traces: Annotated[
+        bool,
+        typer.Option(
+            "--keep-traces",
+            help="Also write traces.npz, which holds no pictures and can be analysed again.",
+        ),
     ] = False,
     as_json: JsonOption = False,
     person: PersonOption = None,
@@ -73,12 +81,18 @@ def analyze(
     from rppg.reference.detect import Reading
     from rppg.study import cluster, plan, store
     from rppg.study.job import Job, Options
+    from rppg.traces.file import is_traces_file
 
+    videos = [masked(path) for path in videos]
     # All that can be refused is refused before minutes are spent on a video.
     if db is not None and person is None:
         raise HrvError("--db needs --person, to say whose history it is")
     if picture and out is None:
         raise HrvError("--picture needs --out, as the picture goes into the report")
+    if keep_traces and out is None:
+        raise HrvError("--keep-traces needs --out, to say where they go")
+    if picture and all(map(is_traces_file, videos)):
+        raise HrvError("--picture needs the video, as traces hold no picture")
     if jobs is not None and scheduler is not None:
         raise HrvError("give --jobs or --scheduler, not both: the cluster's workers set the pace")
     options = Options(
@@ -92,6 +106,7 @@ def analyze(
         breathing=breathing,
         person_name=person,
         picture=picture,
+        keep_traces=keep_traces,
     )
     reading = Reading(column, unit, encoding, sheet, sample_rate)
     if out is not None:

@@ -1,5 +1,7 @@
 import threading
 import wave
+from fractions import Fraction
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -85,6 +87,92 @@ def test_phone_rotation_shows_the_picture_as_a_player_does(tmp_path, degrees):
     assert np.abs(shown(frames[0]) - np.rot90(stored, degrees // 90).astype(int)).mean() < 3
 
 
+@pytest.mark.parametrize("degrees", [0, 90, 180, -90])
+def test_a_mirror_flag_keeps_the_top_at_the_top(tmp_path, degrees):
+    stored = np.zeros((64, 96, 3), np.uint8)
+    stored[:32, :32] = 255
+    frames, _ = read(write_video(tmp_path / "a.mp4", [stored] * 3, rotation=degrees, mirror=True))
+    assert np.abs(shown(frames[2]) - np.rot90(stored, degrees // 90).astype(int)).mean() < 3
+
+
+@pytest.mark.parametrize(
+    ("name", "aspect", "how"),
+    [
+        ("a.mp4", Fraction(2), {}),
+        ("a.mp4", Fraction(1, 2), {"rotation": 90}),
+        ("a.mkv", Fraction(4, 3), {"pixels": "yuv422p10le"}),
+        ("a.avi", Fraction(2), {"codec": "png", "pixels": "rgb24"}),
+    ],
+)
+def test_a_disc_is_round_whatever_the_shape_of_the_pixels(tmp_path, name, aspect, how):
+    disc = cv2.circle(np.zeros((192, 192, 3), np.uint8), (96, 96), 60, SKIN_RGB, -1)
+    stored = cv2.resize(disc, (int(192 / max(aspect, 1)), int(192 * min(aspect, 1))))
+    frames, _ = read(write_video(tmp_path / name, [stored] * 3, pixel_aspect=aspect, **how))
+    assert frames[0].size_px == (192, 192)
+    assert np.abs(shown(frames[0]) - disc.astype(int)).mean() < 4
+
+
+@pytest.mark.parametrize(
+    ("name", "how"),
+    [
+        ("pi.h264", {"options": {"preset": "medium", "bf": "3"}}),
+        ("misnamed.mp4", {"format": "h264"}),
+        ("a.hevc", {"codec": "libx265", "options": X265}),
+        ("a.mjpeg", {"codec": "mjpeg", "pixels": "yuvj420p"}),
+        ("http.mjpg", {"codec": "mjpeg", "pixels": "yuvj420p", "format": "mpjpeg"}),
+        ("pictures.bin", {"codec": "png", "pixels": "rgb24", "format": "image2pipe"}),
+        ("stopped-clock.mkv", {"stamps_ms": [0] * 30}),
+    ],
+)
+def test_a_video_without_times_needs_its_frame_rate(tmp_path, name, how):
+    video = write_video(tmp_path / name, noisy(30), **how)
+    with pytest.raises(HrvError, match=r"no times.*--fps"):
+        read(video)
+    frames, source = read(video, fps=40)
+    assert [frame.time_s for frame in frames] == pytest.approx(np.arange(30) / 40)
+    assert source.warnings == []
+    with pytest.raises(HrvError, match="above 0"):
+        read(video, fps=0)
+
+
+def test_a_frame_rate_cannot_override_true_times(tmp_path):
+    with pytest.raises(HrvError, match="its own times"):
+        read(write_video(tmp_path / "a.mp4", flat()), fps=30)
+
+
+@pytest.mark.parametrize(
+    ("name", "codec", "sound"),
+    [
+        ("a.mkv", "libx264", "mp2"),
+        ("a.mp4", "libx264", "aac"),
+        ("a.flv", "libx264", "aac"),
+        ("a.nut", "libx264", "mp2"),
+        ("a.ts", "libx264", "mp2"),
+        ("a.avi", "mpeg4", "mp2"),
+        ("a.wmv", "wmv2", "wmav2"),
+    ],
+)
+def test_sound_that_outlasts_the_picture_is_no_truncation(tmp_path, name, codec, sound):
+    frames, source = read(write_video(tmp_path / name, flat(50), codec=codec, sound=(sound, 6)))
+    assert len(frames) == 50
+    assert source.warnings == []
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "rtsp://ann:secret@127.0.0.1/live",
+        "http://127.0.0.1/video.mp4?password=secret",
+        "RTSP://ann:se/secret@127.0.0.1",
+        "ann:secret@127.0.0.1/live",
+    ],
+)
+def test_an_address_is_refused_without_being_quoted(address):
+    with pytest.raises(HrvError, match="network address") as refusal:
+        read(Path(address))
+    assert "secret" not in str(refusal.value)
+
+
 def test_variable_frame_times_are_read_as_stamped(tmp_path):
     stamps_ms = [0, 31, 70, 98, 180, 211, 250, 290]
     frames, _ = read(write_video(tmp_path / "a.mkv", flat(8), stamps_ms=stamps_ms))
@@ -106,6 +194,8 @@ def test_a_span_keeps_the_files_clock(tmp_path):
     ("name", "how"),
     [
         ("a.mkv", {}),
+        ("sound.mkv", {"sound": ("mp2", 6)}),
+        ("sound.flv", {"sound": ("aac", 6)}),
         ("a.avi", {"codec": "mjpeg", "pixels": "yuvj420p"}),
         ("a.mp4", {"container": {"movflags": "faststart"}}),
     ],

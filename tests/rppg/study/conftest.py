@@ -45,7 +45,11 @@ def rppg(monkeypatch, capsys, tmp_path):
 @pytest.fixture
 def no_analysis(monkeypatch):
     """Fail the test if a video is read here, or a worker is asked to read one."""
-    for name in ("rppg.pipeline.extract_traces", "rppg.study.worker.Worker.call"):
+    for name in (
+        "rppg.pipeline.extract_traces",
+        "rppg.study.job.extract_traces",
+        "rppg.study.worker.Worker.call",
+    ):
         monkeypatch.setattr(name, lambda *_, **__: pytest.fail("a video was read"))
 
 
