@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hrv.arrays import Bools
-from hrv.artefacts.repair import Artefacts, repair
-from hrv.artefacts.rhythm import irregular_intervals
+from hrv.artefacts.repair import repair
+from hrv.artefacts.screen import DOUBTS, screen
+from hrv.beats import Beats
 from hrv.errors import HrvError, NoPulseError
 from hrv.indices.measure import Measurement, rate_only
 from hrv.indices.powers import MIN_TIME_DOMAIN_S
@@ -21,11 +23,12 @@ from hrv.norms import compare
 from hrv.norms.normset import NormSet
 from hrv.person import POSTURES, Person
 from hrv.readers import read
+from hrv.readers.heartbeats import check_heartbeats
 from hrv.result import Analysis
 from hrv.series import Recording, RRSeries
 from hrv.settings import Settings, choose_settings
 
-Source = str | os.PathLike[str] | Recording | RRSeries | ArrayLike
+Source = str | os.PathLike[str] | Recording | RRSeries | Beats | ArrayLike
 
 # Over a month of beats at 80 bpm.
 MAX_INTERVALS = 5_000_000
@@ -33,14 +36,12 @@ MAX_INTERVALS = 5_000_000
 MEDIAN_RR_RANGE_MS = (150.0, 5000.0)
 # A year: no recorder pauses longer, and sums of squares stay far from overflow.
 MAX_RR_MS = 3.2e10
-ARTEFACT_WARNING_SHARE = 0.05
 GAP_WARNING_SHARE = 0.1
-IRREGULAR_SHARE = 0.25
 RATE_ONLY = "the beats were not timed well enough for HRV"
 SMOOTHED = (
     "The pulse was so noisy that its beats were smoothed. They give a heart rate, and no HRV."
 )
-IRREGULAR = "the rhythm is irregular, and norms hold for sinus rhythm only"
+TOO_FEW_NORMAL = "too few normal beats remain between the early ones"
 
 
 def analyze(
@@ -84,33 +85,38 @@ def analyze(
     series = _cut(recording.series, start_s, end_s)
 
     has_hrv = recording.verdict in (None, "hrv") and not series.smoothed
-    # Beats too poorly timed for HRV say nothing about the rhythm either.
-    erratic = irregular_intervals(series) if has_hrv else np.zeros(len(series), bool)
-    irregular = bool(erratic.mean() >= IRREGULAR_SHARE)
-    repaired, changes = repair(series, "none" if irregular else settings.artefacts, spare=erratic)
+    warnings = list(recording.warnings)
+    rhythm = doubt = None
     if has_hrv:
-        best, plain = estimate(repaired, settings)
+        screened = screen(series, settings.artefacts)
+        repaired, changes = screened.repaired, screened.artefacts
+        rhythm, doubt = screened.rhythm, screened.doubt
+        warnings += screened.warnings
+        if screened.measurable:
+            best, plain = estimate(repaired, settings)
+        else:
+            best, plain = rate_only(repaired.rr_ms, TOO_FEW_NORMAL), None
     else:
+        # Beats too poorly timed for HRV say nothing about the rhythm either.
+        repaired, changes = repair(series, settings.artefacts)
         best, plain = rate_only(repaired.rr_ms, RATE_ONLY), None
         best.unavailable["hrv"] = RATE_ONLY
+    warnings += _warnings(series)
+    if series.smoothed and recording.verdict is None:
+        warnings.append(SMOOTHED)
 
     comparison = context = None
-    if not has_hrv or irregular:
+    if not has_hrv or doubt:
         if norm_set or described:
-            best.unavailable["norms"] = IRREGULAR if irregular else RATE_ONLY
+            best.unavailable["norms"] = (
+                f"{DOUBTS[doubt]}, and norms hold for clean sinus rhythm only"
+                if doubt
+                else RATE_ONLY
+            )
     elif norm_set:
         comparison = _compare(repaired, norm_set, person, recording.breathing, best)
     elif described:
         best.unavailable["norms"], context = compare.NO_SET_FITS, compare.group_means()
-    warnings = [*recording.warnings, *_warnings(series, changes, erratic, irregular)]
-    if series.smoothed and recording.verdict is None:
-        warnings.append(SMOOTHED)
-    if has_hrv and not erratic.any() and (left := repair(repaired, "cautious")[1].changes):
-        warnings.append(
-            f"What looks like a wrong beat remains at {left[0].start_s:.0f} s"
-            + (f" and in {len(left) - 1} more places" if len(left) > 1 else "")
-            + ", which raises RMSSD and HF."
-        )
     return Analysis(
         recording=recording,
         series=series,
@@ -124,12 +130,14 @@ def analyze(
         norms=comparison,
         context=context,
         artefacts=changes,
-        irregular=irregular,
+        irregular=rhythm is not None and rhythm.irregular,
         warnings=tuple(warnings),
         settings=settings,
         person=person,
         start_s=start_s,
         end_s=end_s,
+        rhythm=rhythm,
+        doubt=doubt,
     )
 
 
@@ -164,10 +172,16 @@ def as_recording(source: Source) -> Recording:
     """Any source as a recording whose intervals can be those of a human heart."""
     if isinstance(source, str | os.PathLike):
         source = read(source)
-    if not isinstance(source, Recording):
-        source = Recording(
-            source if isinstance(source, RRSeries) else RRSeries.from_intervals(source)
-        )
+    if isinstance(source, Beats):
+        source = source.series()
+    if not isinstance(source, Recording | RRSeries):
+        with suppress(TypeError, ValueError):  # `from_intervals` says what is wrong with these
+            values = np.asarray(source, float)
+            if values.ndim == 1 and np.isfinite(values).all():
+                check_heartbeats(values)
+        source = RRSeries.from_intervals(source)
+    if isinstance(source, RRSeries):
+        source = Recording(source)
     series = source.series
     if not len(series) and source.verdict is not None:
         raise NoPulseError(f"{source.name or 'the recording'} holds no usable heartbeats")
@@ -235,24 +249,7 @@ def _compare(
     return compare.NormComparison(norm_set, mean_rr_ms, placed, outside)
 
 
-def _warnings(
-    series: RRSeries, changes: Artefacts, erratic: Bools, irregular: bool
-) -> Iterator[str]:
-    if irregular:
-        yield (
-            "The rhythm is irregular, or many beats were misdetected. Nothing was repaired, and"
-            " the indices do not reflect autonomic tone. Only an ECG can tell the cause."
-        )
-    elif erratic.any():
-        yield (
-            f"{erratic.mean():.0%} of the intervals, first at {series.start_s[erratic][0]:.0f} s,"
-            " lie in stretches of irregular rhythm. They were not repaired and raise the indices."
-        )
-    if changes.share > ARTEFACT_WARNING_SHARE:
-        yield (
-            f"{changes.share:.1%} of the intervals were repaired as artefacts;"
-            f" past {ARTEFACT_WARNING_SHARE:.0%} the indices are unreliable."
-        )
+def _warnings(series: RRSeries) -> Iterator[str]:
     missing = 1 - series.covered_s / (series.end_s[-1] - series.start_s[0])
     if missing > GAP_WARNING_SHARE:
         yield f"Gaps take up {missing:.0%} of the recording."

@@ -9,7 +9,8 @@ from typing import Any
 
 from hrv.analysis import Source, analyze
 from hrv.errors import HrvError
-from hrv.result import SCHEMA, Analysis
+from hrv.release import HEADER
+from hrv.result import Analysis
 
 PHASE_NAMES = {"spontaneous": "Free breathing", "paced_6": "6 a minute", "paced_15": "15 a minute"}
 PACE_PER_MIN = {"paced_6": 6.0, "paced_15": 15.0}
@@ -80,7 +81,7 @@ class BreathingTest:
             for phase, changes in self.reactivity.items()
         }
         return {
-            "schema": SCHEMA,
+            **HEADER,
             "source": SOURCE,
             "phases": phases,
             "reactivity": reactivity,
@@ -142,7 +143,7 @@ def reactivity(spontaneous: Ranked, paced: Ranked) -> Reactivity:
 
 def _ranked(analysis: Analysis, phase: str, key: str) -> Ranked:
     value = getattr(analysis.indices.fft, key)
-    if value is None or analysis.irregular:
+    if value is None or analysis.doubt:
         return Ranked(value, None, None)
     own = rank(phase, key, value)
     straddles = any(rank(phase, key, end) != own for end in analysis.ci95.get(f"fft.{key}", ()))

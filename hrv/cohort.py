@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from hrv.analysis import ARTEFACT_WARNING_SHARE
+from hrv.artefacts.screen import ARTEFACT_WARNING_SHARE, DOUBTS
 from hrv.errors import HrvError
 from hrv.norms.compare import MAX_TYPED_VALUE, MEAN_RR_RANGE_MS
 from hrv.norms.fit import Fit, fit_norm
 from hrv.norms.normset import Cohort, NormSet, load_norms
 from hrv.output.text import label, name_and_unit
 from hrv.readers.table import Table, read_table
-from hrv.result import SCHEMA, Analysis
+from hrv.release import HEADER
+from hrv.result import Analysis
 from hrv.settings import Settings
 
 Member = Mapping[str, float | None]
@@ -44,7 +45,7 @@ class CohortFit:
             for key, fit in self.fits.items()
         }
         return {
-            "schema": SCHEMA,
+            **HEADER,
             "name": self.norm_set.name,
             "people": self.people,
             "cohort": asdict(self.norm_set.cohort),
@@ -158,6 +159,8 @@ def read_index_table(
     usable = ~np.isnan(mean_rr_ms)
     if (column := table.find("irregular")) is not None:
         usable &= np.array([cell.lower() != "true" for cell in table.cells(column)])
+    if (column := table.find("doubt")) is not None:
+        usable &= np.array([cell not in DOUBTS for cell in table.cells(column)])
     if (column := table.find("artefacts_pct")) is not None:
         usable &= ~(table.numbers(column) > 100 * ARTEFACT_WARNING_SHARE)
     members: list[Member] = []
@@ -220,8 +223,4 @@ def _stated_settings(table: Table, rows: Sequence[int]) -> Settings | None:
 def _unfit(analysis: Analysis) -> str | None:
     if analysis.indices.rmssd_ms is None:
         return analysis.unavailable["rmssd_ms"]
-    if analysis.irregular:
-        return "irregular rhythm"
-    if analysis.artefacts.share > ARTEFACT_WARNING_SHARE:
-        return f"{analysis.artefacts.share:.0%} artefacts"
-    return None
+    return DOUBTS[analysis.doubt] if analysis.doubt else None

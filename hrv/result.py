@@ -4,9 +4,12 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from hrv.artefacts.repair import Artefacts
+from hrv.artefacts.rhythm import Rhythm
+from hrv.artefacts.screen import Doubt
 from hrv.indices.result import Indices, Spectrum
 from hrv.norms.compare import NormComparison
 from hrv.person import Person
+from hrv.release import HEADER
 from hrv.series import Recording, RRSeries
 from hrv.settings import Settings
 
@@ -30,8 +33,11 @@ class Analysis:
         norms: The comparison with a norm set, if one applies.
         context: Published group means, where a person was described and no set fits.
         artefacts: What was repaired.
-        irregular: Whether the rhythm is too irregular to repair or to compare with norms.
+        irregular: Whether the rhythm is erratic or has frequent early beats.
         warnings: What a reader of the numbers should know.
+        rhythm: Its pattern and the count of early beats. None without `has_hrv`.
+        doubt: Why the indices are kept out of norms and trends, if they are: `irregular`,
+            `artefacts` or `jumps`.
     """
 
     recording: Recording
@@ -52,6 +58,8 @@ class Analysis:
     person: Person
     start_s: float | None = None
     end_s: float | None = None
+    rhythm: Rhythm | None = None
+    doubt: Doubt | None = None
 
     @property
     def heart_rate_bpm(self) -> float:
@@ -68,7 +76,7 @@ class Analysis:
         recording, series = self.recording, self.series
         noise_ms = series.timing_sd_ms
         return {
-            "schema": SCHEMA,
+            **HEADER,
             "input": {
                 "name": recording.name,
                 "format": recording.format,
@@ -92,6 +100,8 @@ class Analysis:
             "ci95": {key: list(interval) for key, interval in self.ci95.items()},
             "unavailable": dict(self.unavailable),
             "irregular": self.irregular,
+            "rhythm": self.rhythm.to_dict() if self.rhythm else None,
+            "doubt": self.doubt,
             "norms": self.norms.to_dict() if self.norms else None,
             "context": self.context,
             "person": asdict(self.person),

@@ -10,7 +10,15 @@ from typing import Any
 
 from hrv.errors import HrvError
 
-ARTEFACT_RULES = ("none", "cautious", "iqr", "lipponen")
+# The five levels of Kubios's threshold correction, as they hold at 60 bpm.
+THRESHOLDS_MS = {
+    "threshold-very-low": 450.0,
+    "threshold-low": 350.0,
+    "threshold-medium": 250.0,
+    "threshold-strong": 150.0,
+    "threshold-very-strong": 50.0,
+}
+ARTEFACT_RULES = ("none", "cautious", "iqr", "lipponen", *THRESHOLDS_MS)
 # A shorter window cannot hold one cycle of the slowest LF wave.
 MIN_WINDOW_S = 25.0
 # Past this the detrending equations lose their precision; the trend is a straight line by then.
@@ -25,7 +33,8 @@ class Settings:
 
     Attributes:
         preset: The preset that these settings started from.
-        artefacts: The artefact rule: `none`, `cautious`, `iqr` or `lipponen`.
+        artefacts: The artefact rule: `none`, `cautious`, `iqr`, `lipponen`, or a level such as
+            `threshold-medium`.
         detrend_lambda: Smoothness-priors λ at 4 Hz, applied before every index but the means.
         spectrum_trend: What is removed before a spectrum: the `mean` or a `linear` trend.
         window_s: Length of a Welch window and of a Lomb-Scargle segment.

@@ -1,26 +1,43 @@
 """Applying an artefact rule to a series, and the record of what it changed."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
-from hrv.arrays import Bools
-from hrv.artefacts import cautious, iqr, lipponen
-from hrv.artefacts.fix import Fix, Kind
+from hrv.arrays import Bools, Floats
+from hrv.artefacts import cautious, early, iqr, lipponen, threshold
+from hrv.artefacts.fix import Fix, Kind, covered
+from hrv.robust import running_sd
 from hrv.series import RRSeries
+from hrv.settings import THRESHOLDS_MS
 
-RULES = {"cautious": cautious.find, "iqr": iqr.find, "lipponen": lipponen.find}
+RULES: dict[str, Callable[[Floats], list[Fix]]] = {
+    "cautious": cautious.find,
+    "iqr": iqr.find,
+    "lipponen": lipponen.find,
+    **{name: partial(threshold.find, limit_ms=limit) for name, limit in THRESHOLDS_MS.items()},
+}
 # A shorter run has no usual interval to judge by.
 MIN_RUN = 6
 # Filling in more beats than this would be inventing a rhythm, so the hole becomes a gap.
 MAX_INTERVALS_FILLED = 3
+# A repaired interval may lie this far outside its two sound neighbours: in SDs of the steps
+# around it or, in a very even series, as a share of the interval.
+FIT_SD, FIT_SHARE = 2.0, 0.02
+FIT_BEATS = 61
 
 
 @dataclass(frozen=True)
 class Change:
-    """One repair: the intervals from `start_s` to `end_s`, before and after."""
+    """One repair: the intervals from `start_s` to `end_s`, before and after.
+
+    `after_ms` is empty where they became a gap.
+    """
 
     kind: Kind
     start_s: float
@@ -56,50 +73,16 @@ class Artefacts:
         }
 
 
-def repair(series: RRSeries, rule: str, spare: Bools | None = None) -> tuple[RRSeries, Artefacts]:
-    """Repair each run between gaps, leaving alone the intervals marked in `spare`."""
-    fixes = [fix for fix in _find(series, rule) if spare is None or not spare[fix.first]]
-    if not fixes:
-        return series, Artefacts(rule)
-    wrong = np.zeros(len(series), bool)
-    copies = np.ones(len(series), int)
-    for fix in fixes:
-        wrong[fix.first : fix.first + fix.count_in] = True
-        copies[fix.first : fix.first + fix.count_in] = 0
-        copies[fix.first] = max(fix.into, 1)
-    if wrong.all():
-        return series, Artefacts(rule)
-    neighbours_ms = np.interp(series.end_s, series.end_s[~wrong], series.rr_ms[~wrong])
-    source = np.repeat(np.arange(len(series)), copies)
-    position = np.cumsum(copies) - copies
-    rr_ms, end_s, after_gap = series.rr_ms[source], series.end_s[source], series.after_gap[source]
-    after_gap[1:] &= np.diff(source) > 0
-    sd_ms = None if series.timing_sd_ms is None else series.timing_sd_ms[source]
-    keep = np.ones(len(source), bool)
-    start_s, changes = series.start_s, []
-    for fix in fixes:
-        old = slice(fix.first, fix.first + fix.count_in)
-        new = slice(position[fix.first], position[fix.first] + fix.into)
-        from_s, to_s = float(start_s[old.start]), float(series.end_s[old.stop - 1])
-        if fix.kind == "dropout":
-            keep[new.start] = False
-        elif fix.kind in ("long", "short"):
-            rr_ms[new] = neighbours_ms[old]
-        else:
-            rr_ms[new] = series.rr_ms[old].sum() / fix.into
-            end_s[new] = np.linspace(from_s, to_s, fix.into + 1)[1:]
-            if sd_ms is not None:
-                sd_ms[new] /= fix.into  # the pieces share the error of the two outer beats
-        before_ms, after_ms = tuple(series.rr_ms[old].tolist()), tuple(rr_ms[new].tolist())
-        changes.append(Change(fix.kind, from_s, to_s, before_ms, after_ms))
-    repaired = replace(series, rr_ms=rr_ms, end_s=end_s, after_gap=after_gap, timing_sd_ms=sd_ms)
-    return repaired.select(keep), Artefacts(rule, tuple(changes), float(wrong.mean()))
+def repair(series: RRSeries, rule: str) -> tuple[RRSeries, Artefacts]:
+    """Repair each run between gaps by a rule, whatever the rhythm."""
+    return apply(series, propose(series, rule), rule)
 
 
-def _find(series: RRSeries, rule: str) -> list[Fix]:
+def propose(series: RRSeries, rule: str) -> list[Fix]:
+    """What a rule would change, in order."""
     if rule == "none":
         return []
-    return [
+    fixes = [
         Fix("dropout", run.start + fix.first, 1, 0)
         if fix.into > MAX_INTERVALS_FILLED
         else fix._replace(first=run.start + fix.first)
@@ -107,3 +90,81 @@ def _find(series: RRSeries, rule: str) -> list[Fix]:
         if run.stop - run.start >= MIN_RUN
         for fix in RULES[rule](series.rr_ms[run])
     ]
+    if rule != "cautious":
+        return fixes
+    runs = early.find(series)
+    taken = covered(runs, len(series))
+    fixes = runs + [fix for fix in fixes if not taken[fix.old].any()]
+    return sorted(fixes, key=lambda fix: fix.first)
+
+
+def early_beats(series: RRSeries) -> list[Fix]:
+    """Each run of early beats with its pause, whichever rule is to repair them."""
+    rr_ms = series.rr_ms
+    return [
+        fix
+        for fix in propose(series, "cautious")
+        if fix.kind == "ectopic" and rr_ms[fix.first] <= rr_ms[fix.old.stop - 1]
+    ]
+
+
+def apply(series: RRSeries, fixes: list[Fix], rule: str) -> tuple[RRSeries, Artefacts]:
+    """Carry out fixes that are in order. One that would make a new outlier leaves a gap."""
+    sound = ~covered(fixes, len(series))
+    if not fixes or not sound.any():
+        return series, Artefacts(rule)
+    checked = _checked(series, fixes, sound)
+    copies = np.ones(len(series), int)
+    for fix, _ in checked:
+        copies[fix.old] = 0
+        copies[fix.first] = max(fix.into, 1)
+    source = np.repeat(np.arange(len(series)), copies)
+    position = np.cumsum(copies) - copies
+    rr_ms, end_s, after_gap = series.rr_ms[source], series.end_s[source], series.after_gap[source]
+    after_gap[1:] &= np.diff(source) > 0
+    sd_ms = None if series.timing_sd_ms is None else series.timing_sd_ms[source]
+    keep = np.ones(len(source), bool)
+    start_s, changes = series.start_s, []
+    for fix, new_ms in checked:
+        new = slice(position[fix.first], position[fix.first] + fix.into)
+        from_s, to_s = float(start_s[fix.first]), float(series.end_s[fix.old.stop - 1])
+        keep[new.start] = fix.into > 0
+        rr_ms[new] = new_ms
+        end_s[new] = np.linspace(from_s, to_s, fix.into + 1)[1:]
+        if sd_ms is not None and fix.into:
+            sd_ms[new] /= fix.into  # the pieces share the error of the two outer beats
+        before_ms, after_ms = tuple(series.rr_ms[fix.old].tolist()), tuple(rr_ms[new].tolist())
+        changes.append(Change(fix.kind, from_s, to_s, before_ms, after_ms))
+    repaired = replace(series, rr_ms=rr_ms, end_s=end_s, after_gap=after_gap, timing_sd_ms=sd_ms)
+    share = sum(fix.count_in for fix, _ in checked) / len(series)
+    return repaired.select(keep), Artefacts(rule, tuple(changes), share)
+
+
+def _checked(series: RRSeries, fixes: list[Fix], sound: Bools) -> list[tuple[Fix, float]]:
+    """Each fix with the interval that it puts in, or turned into a gap if that does not fit."""
+    rr_ms, at = series.rr_ms, np.flatnonzero(sound)
+    sound_s, sound_ms = series.end_s[at], rr_ms[at]
+    interpolated_ms = np.interp(series.end_s, sound_s, sound_ms)
+    if len(at) > 1 and any(fix.by_spline for fix in fixes):
+        interpolated_ms = CubicSpline(sound_s, sound_ms)(series.end_s.clip(*sound_s[[0, -1]]))
+    step_sd_ms = running_sd(np.diff(sound_ms, prepend=sound_ms[0]), FIT_BEATS)
+    room_ms = np.maximum(FIT_SD * step_sd_ms, FIT_SHARE * sound_ms)
+    checked = []
+    for fix in fixes:
+        after = int(np.searchsorted(at, fix.first))
+        beside = slice(max(0, after - 1), after + 1)
+        low_ms, high_ms = (
+            (sound_ms[beside] - room_ms[beside]).min(),
+            (sound_ms[beside] + room_ms[beside]).max(),
+        )
+        old_ms = rr_ms[fix.old]
+        lone = fix.kind in ("long", "short")
+        new_ms = float(interpolated_ms[fix.first] if lone else old_ms.sum() / max(fix.into, 1))
+        if fix.into > MAX_INTERVALS_FILLED or not low_ms <= new_ms <= high_ms:
+            fix = fix._replace(into=0)
+            wrong = np.flatnonzero((old_ms < low_ms) | (old_ms > high_ms))
+            if fix.kind == "extra" and len(wrong) == 1:
+                # A stray interval was taken for a piece of its sound neighbour.
+                fix = Fix("short", fix.first + int(wrong[0]), 1, 0)
+        checked.append((fix, new_ms))
+    return checked

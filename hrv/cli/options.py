@@ -4,7 +4,11 @@ from typing import Annotated
 
 import typer
 
-_READING, _ANALYSIS, _NORMS = "Reading", "Analysis", "Norms"
+from hrv.cli.reading import EncodingOption as EncodingOption
+from hrv.cli.reading import SheetOption as SheetOption
+from hrv.cli.reading import UnitOption as UnitOption
+
+_ANALYSIS, _NORMS = "Analysis", "Norms"
 
 
 def _option(name: str, metavar: str, panel: str, text: str) -> typer.models.OptionInfo:
@@ -14,18 +18,6 @@ def _option(name: str, metavar: str, panel: str, text: str) -> typer.models.Opti
     return option
 
 
-ColumnOption = Annotated[
-    str | None, _option("--column", "NAME", _READING, "The column of intervals: name or number.")
-]
-UnitOption = Annotated[
-    str | None, _option("--unit", "ms|s|bpm", _READING, "The unit, where that is unclear.")
-]
-EncodingOption = Annotated[
-    str | None, _option("--encoding", "NAME", _READING, "The text encoding, such as cp1250.")
-]
-SheetOption = Annotated[
-    str | None, _option("--sheet", "NAME", _READING, "The sheet of an xlsx workbook.")
-]
 PresetOption = Annotated[
     str,
     _option(

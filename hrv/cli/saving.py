@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hrv.output.folders import folder_name
+from hrv.release import HEADER
 
 if TYPE_CHECKING:
     from hrv.result import Analysis
@@ -33,10 +34,9 @@ def save_analyses(folder: Path, results: Sequence["Analysis"], *, segmented: boo
     """Write one recording's result, or those of all its segments, and one report."""
     from hrv.report import analysis_html, segments_html
     from hrv.report.files import write_result
-    from hrv.result import SCHEMA
 
     if segmented:
-        document = {"schema": SCHEMA, "segments": [result.to_dict() for result in results]}
+        document = {**HEADER, "segments": [result.to_dict() for result in results]}
         write_result(folder, document, segments_html(results))
     else:
         write_result(folder, results[0].to_dict(), analysis_html(results[0]))

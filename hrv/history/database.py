@@ -50,6 +50,16 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (entry_id, name)
         )""",
     ),
+    (
+        """CREATE TABLE people (
+            person_key TEXT PRIMARY KEY,
+            person TEXT NOT NULL,
+            age_years REAL,
+            age_on TEXT,
+            sex TEXT,
+            athlete INTEGER NOT NULL
+        )""",
+    ),
 )
 
 # Closing any handle on a file drops all the process's POSIX locks on it, so one thread must not

@@ -13,11 +13,12 @@ from hrv.history import wording
 from hrv.history.band import Standing, standing, windows
 from hrv.history.database import Db
 from hrv.history.dates import GUESSED, given_date
-from hrv.history.entry import SCHEMA, Entry
+from hrv.history.entry import Entry
 from hrv.history.scores import mood, with_mood_total
 from hrv.history.screen import REASONS, screen
 from hrv.history.store import entries
 from hrv.norms.normset import load_norms
+from hrv.release import HEADER
 
 # With fewer pairs, even a perfect order comes by chance more than one time in twenty.
 MIN_PAIRS = 5
@@ -136,7 +137,7 @@ class Trend:
     def to_dict(self) -> dict[str, Any]:
         """The document that `hrv trend --json` prints."""
         return {
-            "schema": SCHEMA,
+            **HEADER,
             "person": self.person,
             "date": self.date.isoformat(),
             "correction": {"power": self.power, "source": self.power_source},

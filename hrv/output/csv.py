@@ -59,6 +59,8 @@ def flat_row(analysis: Analysis) -> dict[str, Cell]:
         **analysis.indices.flat(),
         "artefacts_pct": 100 * analysis.artefacts.share,
         "irregular": analysis.irregular,
+        "early_beats": analysis.rhythm.early_beats if analysis.rhythm else None,
+        "doubt": analysis.doubt,
     }
     if analysis.uncompensated:
         plain = analysis.uncompensated.flat()

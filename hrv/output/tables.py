@@ -10,7 +10,16 @@ from rich.text import Text
 
 from hrv.indices.result import BAND_KEYS, KEYS, METHODS
 from hrv.norms.compare import NormComparison, Placement
-from hrv.output.text import METHOD_NAMES, MISSING, label, name_and_unit, number, printable, span
+from hrv.output.text import (
+    METHOD_NAMES,
+    MISSING,
+    early_beats,
+    label,
+    name_and_unit,
+    number,
+    printable,
+    span,
+)
 from hrv.result import Analysis
 
 SUMMARY_KEYS = (
@@ -141,8 +150,9 @@ def notes(analysis: Analysis) -> RenderableType:
     changes, settings = analysis.artefacts, analysis.settings
     kinds = ", ".join(f"{count} {kind}" for kind, count in changes.counts.items())
     repaired = f"{kinds} ({changes.share:.1%} of intervals)" if kinds else "nothing"
+    early = f" Early beats: {count}." if (count := early_beats(analysis.rhythm)) else ""
     return Group(
-        note(f"Repaired: {repaired}; artefact rule: {changes.rule}."),
+        note(f"Repaired: {repaired}; artefact rule: {changes.rule}.{early}"),
         note(
             f"Settings: preset {settings.preset}, {_detrending(settings.detrend_lambda)},"
             f" {settings.window_s:g} s window, AR order {settings.ar_order},"

@@ -1,6 +1,10 @@
 """How indices and users' text are written for people."""
 
 import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hrv.artefacts.rhythm import Rhythm
 
 _SCALARS = {
     "mean_rr_ms": ("Mean RR", "ms"),
@@ -52,6 +56,13 @@ def number(value: float | None) -> str:
 
 def span(ends: tuple[float, float] | None) -> str:
     return "" if ends is None else f"{number(ends[0])}–{number(ends[1])}"
+
+
+def early_beats(rhythm: "Rhythm | None") -> str | None:
+    """Such as `3 of 330`; None where early beats cannot be counted."""
+    if rhythm is None or rhythm.early_beats is None:
+        return None
+    return f"{rhythm.early_beats or 'none'} of {rhythm.beats:,}"
 
 
 def printable(text: str) -> str:

@@ -9,20 +9,26 @@ from typing import Any
 from markupsafe import Markup
 
 from hrv import plots
-from hrv.analysis import ARTEFACT_WARNING_SHARE
 from hrv.indices.result import BAND_KEYS, KEYS, METHODS
-from hrv.output.text import METHOD_NAMES, MISSING, name_and_unit, number, span
+from hrv.output.text import METHOD_NAMES, MISSING, early_beats, name_and_unit, number, span
 from hrv.person import Person
 from hrv.plots.power import spectrum_method
 from hrv.plots.ranges import norm_gauge, position_text
 from hrv.report.charts import PAGE_WIDTH_IN, inline_svg
 from hrv.report.page import render
+from hrv.report.signal import signal_section
 from hrv.result import Analysis
 from hrv.settings import Settings
 
 Facts = dict[str, str | None]
 
-SOURCES = {"video": "Video of the face", "scg": "Phone on the chest", "rr": "RR intervals"}
+SOURCES = {
+    "video": "Video of the face",
+    "scg": "Phone on the chest",
+    "rr": "RR intervals",
+    "ecg": "ECG",
+    "pulse": "Contact pulse",
+}
 SPECTRA = {"fft": "Welch's method", "lomb": "Lomb-Scargle, for the gaps"}
 _CARDS = {
     "mean_hr_bpm": "Mean of the recording",
@@ -63,6 +69,7 @@ def analysis_html(analysis: Analysis, *, person_name: str | None = None) -> str:
         cards=cards(analysis),
         warnings=analysis.warnings,
         hrv=sections(analysis),
+        signal=signal_section(analysis),
         settings={"File format": recording.format} | analysis_facts(analysis),
     )
 
@@ -91,12 +98,16 @@ def verdict_of(analysis: Analysis) -> Verdict:
         return Verdict("caution", "Heart rate only", f"No HRV: {reason}.")
     if analysis.irregular:
         detail = "The indices describe the intervals, and say nothing of recovery or stress."
+        if analysis.artefacts.changes:
+            detail = "Many beats came early. The indices are those of the normal beats."
         return Verdict("caution", "Irregular rhythm", detail)
     count = len(analysis.series)
     repaired = f"{round(share * count):,}" if share else "none"
     detail = f"From {count:,} intervals, {repaired} of them repaired."
-    if share > ARTEFACT_WARNING_SHARE:
+    if analysis.doubt == "artefacts":
         return Verdict("caution", "HRV is unreliable: too many artefacts", detail)
+    if analysis.doubt == "jumps":
+        return Verdict("caution", "HRV is unreliable: sudden jumps", detail)
     if indices.sdnn_ms == 0:
         return Verdict("caution", "The intervals do not vary", detail)
     if indices.rmssd_ms is None:
@@ -174,6 +185,7 @@ def analysis_facts(analysis: Analysis) -> Facts:
         "Analysed": f"{extent}, {len(series):,} intervals",
         "Gaps": f"{int(analysis.repaired.after_gap.sum()):,}",
         "Repaired": f"{kinds} ({repairs.share:.1%} of intervals)" if kinds else "nothing",
+        "Early beats": early_beats(analysis.rhythm),
         "Breathing protocol": analysis.recording.breathing,
     }
     if not analysis.has_hrv:

@@ -1,11 +1,11 @@
 """Filling in a report's template. Every value is escaped, so users' text stays text."""
 
 from functools import cache
-from importlib.metadata import version
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from hrv.output import text
+from hrv.release import RELEASE
 
 
 def render(template: str, *, package: str = "hrv.report", **values: object) -> str:
@@ -24,7 +24,7 @@ def _environment(package: str) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["version"] = version("rppg-hrv")
+    environment.globals["version"] = RELEASE
     environment.filters |= {
         "label": text.label,
         "number": text.number,

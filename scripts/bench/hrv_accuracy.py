@@ -15,7 +15,7 @@ import numpy as np
 
 import hrv
 from hrv.artefacts.repair import repair
-from hrv.artefacts.rhythm import irregular_intervals
+from hrv.artefacts.screen import screen
 
 NSRDB = Path(__file__).resolve().parents[3] / "shared" / "data" / "nsrdb"
 RULES = ("cautious", "lipponen", "iqr")
@@ -124,7 +124,7 @@ def main(argv) -> None:
     sets = {"synthetic": list(clean_series(rng))} | ({"nsrdb": real} if real else {})
     for name, originals in sets.items():
         series = [hrv.RRSeries.from_intervals(rr_ms) for rr_ms in originals]
-        flagged = sum(irregular_intervals(one).any() for one in series)
+        flagged = sum(screen(one, "cautious").doubt == "irregular" for one in series)
         print(f"\n{name}: {len(series)} series, {flagged} with a stretch called irregular")
         for rule in RULES:
             changed = np.mean([repair(one, rule)[1].share for one in series])

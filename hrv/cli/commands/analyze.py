@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hrv.cli import options as opt
+from hrv.cli import reading
 from hrv.cli.saving import OutOption, plan_folders, save_analyses, save_refusal
 from hrv.cli.shell import EXIT_BAD_INPUT, EXIT_NO_PULSE, JsonOption, print_error, print_json
 from hrv.errors import HrvError, NoPulseError
@@ -25,7 +26,7 @@ def register(app: typer.Typer) -> None:
 
 def analyze(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="RR or beats files.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="RR, beats or ECG files.")],
     preset: opt.PresetOption = "default",
     artefacts: opt.ArtefactsOption = None,
     detrend: opt.DetrendOption = None,
@@ -39,10 +40,12 @@ def analyze(
     athlete: opt.AthleteOption = False,
     posture: opt.PostureOption = None,
     breathing: opt.BreathingOption = None,
-    column: opt.ColumnOption = None,
-    unit: opt.UnitOption = None,
-    encoding: opt.EncodingOption = None,
-    sheet: opt.SheetOption = None,
+    column: reading.ColumnOption = None,
+    unit: reading.UnitOption = None,
+    signal: reading.SignalOption = None,
+    rate: reading.RateOption = None,
+    encoding: reading.EncodingOption = None,
+    sheet: reading.SheetOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, one row a file.")] = False,
@@ -70,8 +73,11 @@ def analyze(
         "end_s": end,
     }
     # A command for another kind of file registers this function with its reader as `obj`.
+    sampled: dict[str, Any] = (
+        {"signal": signal, "rate_hz": rate} if signal or rate is not None else {}
+    )
     read_file = partial(
-        context.obj or read, column=column, unit=unit, encoding=encoding, sheet=sheet
+        context.obj or read, column=column, unit=unit, encoding=encoding, sheet=sheet, **sampled
     )
     folders = plan_folders(out, files, *([Path(norms)] if norms else []))
     rows: list[dict[str, Cell]] = []
@@ -124,7 +130,6 @@ def _show(results: list["Analysis"], *, segmented: bool) -> None:
 
 
 def _failure_document(path: Path, error: HrvError) -> dict[str, Any]:
-    from hrv.result import SCHEMA
 
     empty = dict.fromkeys(("heart_rate_bpm", "hrv", "norms"))
-    return {"schema": SCHEMA, "input": {"name": str(path)}, **empty, "error": str(error)}
+    return {"input": {"name": str(path)}, **empty, "error": str(error)}

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from hrv.cli import options as opt
+from hrv.cli import reading
 from hrv.cli.saving import OutOption
 from hrv.cli.shell import JsonOption, print_json
 
@@ -19,10 +20,12 @@ def breathing_test(
     six: Annotated[Path, typer.Argument(help="2 min at 6 breaths a minute.")],
     fifteen: Annotated[Path, typer.Argument(help="2 min at 15 breaths a minute.")],
     artefacts: opt.ArtefactsOption = None,
-    column: opt.ColumnOption = None,
-    unit: opt.UnitOption = None,
-    encoding: opt.EncodingOption = None,
-    sheet: opt.SheetOption = None,
+    column: reading.ColumnOption = None,
+    unit: reading.UnitOption = None,
+    signal: reading.SignalOption = None,
+    rate: reading.RateOption = None,
+    encoding: reading.EncodingOption = None,
+    sheet: reading.SheetOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -34,7 +37,15 @@ def breathing_test(
     from hrv.readers import read
 
     recordings = [
-        read(path, column=column, unit=unit, encoding=encoding, sheet=sheet)
+        read(
+            path,
+            column=column,
+            unit=unit,
+            signal=signal,
+            rate_hz=rate,
+            encoding=encoding,
+            sheet=sheet,
+        )
         for path in (spontaneous, six, fifteen)
     ]
     test = breathing.breathing_test(*recordings, artefacts=artefacts)

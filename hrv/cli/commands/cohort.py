@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hrv.cli import options as opt
+from hrv.cli import reading
 from hrv.cli.shell import JsonOption, print_json
 from hrv.errors import HrvError
 from hrv.person import Person, breathing_protocol
@@ -43,10 +44,12 @@ def cohort(
     artefacts: opt.ArtefactsOption = None,
     detrend: opt.DetrendOption = None,
     window: opt.WindowOption = None,
-    column: opt.ColumnOption = None,
-    unit: opt.UnitOption = None,
-    encoding: opt.EncodingOption = None,
-    sheet: opt.SheetOption = None,
+    column: reading.ColumnOption = None,
+    unit: reading.UnitOption = None,
+    signal: reading.SignalOption = None,
+    rate: reading.RateOption = None,
+    encoding: reading.EncodingOption = None,
+    sheet: reading.SheetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Fit the heart-rate correction and normal ranges to a group, one recording a person."""
@@ -80,7 +83,15 @@ def cohort(
             table.members, name=name, settings=table.settings or settings, cohort=people
         )
     else:
-        read_file = partial(read, column=column, unit=unit, encoding=encoding, sheet=sheet)
+        read_file = partial(
+            read,
+            column=column,
+            unit=unit,
+            signal=signal,
+            rate_hz=rate,
+            encoding=encoding,
+            sheet=sheet,
+        )
         paths = [path for path in _files(sources) if out is None or path != out.resolve()]
         members = _analyses(
             paths,

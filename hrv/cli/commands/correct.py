@@ -56,7 +56,6 @@ def correct(
 
     from hrv.norms import compare
     from hrv.output.tables import comparison_table, context_table, note
-    from hrv.result import SCHEMA
 
     if mean_rr is None and mean_hr is not None and mean_hr > 0:
         mean_rr = 60000 / mean_hr
@@ -102,6 +101,6 @@ def correct(
         document = {"norms": None, "context": context, "unavailable": {"norms": reason}}
         shown = [note(f"Not compared with norms: {reason}.", "yellow"), context_table(context)]
     if as_json:
-        print_json({"schema": SCHEMA, **document})
+        print_json(document)
     else:
         Console().print(*shown)

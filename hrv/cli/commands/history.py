@@ -27,12 +27,11 @@ def list_entries(
     from rich.console import Console
 
     from hrv import history
-    from hrv.history.entry import SCHEMA
     from hrv.history.tables import entries_table
 
     entries = history.entries(person, db=db)
     if as_json:
-        print_json({"schema": SCHEMA, "entries": [entry.to_dict() for entry in entries]})
+        print_json({"entries": [entry.to_dict() for entry in entries]})
     else:
         Console().print(entries_table(entries))
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from hrv.cli import history_options as shared
-from hrv.cli import options as opt
+from hrv.cli import reading
 from hrv.cli.shell import EXIT_BAD_INPUT, EXIT_NO_PULSE, JsonOption, print_error, print_json
 from hrv.errors import HrvError, NoPulseError
 
@@ -19,7 +19,7 @@ def register(app: typer.Typer) -> None:
 
 def log(
     person: shared.PersonArgument,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="RR or beats files.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="RR, beats or ECG files.")],
     date: shared.DateOption = None,
     posture: shared.PostureOption = None,
     breathing: shared.BreathingOption = None,
@@ -27,17 +27,18 @@ def log(
     scg: Annotated[
         bool, typer.Option("--scg", help="The files are from a phone's accelerometer.")
     ] = False,
-    column: opt.ColumnOption = None,
-    unit: opt.UnitOption = None,
-    encoding: opt.EncodingOption = None,
-    sheet: opt.SheetOption = None,
+    column: reading.ColumnOption = None,
+    unit: reading.UnitOption = None,
+    signal: reading.SignalOption = None,
+    rate: reading.RateOption = None,
+    encoding: reading.EncodingOption = None,
+    sheet: reading.SheetOption = None,
     db: shared.DbOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Add recordings, and the day's scores, to a person's history."""
     from hrv import history
     from hrv.history.dates import choose_date, given_date
-    from hrv.history.entry import SCHEMA
     from hrv.history.scores import parse_scores
     from hrv.history.screen import REASONS, screen
     from hrv.history.store import conditions
@@ -49,15 +50,17 @@ def log(
     scores = parse_scores(score or ())
     stated = {name: value for name, value in conditions(posture, breathing).items() if value}
     date = None if date is None else given_date(date)
+    if scg and signal:
+        raise HrvError("give --scg or --signal, not both")
     history.check(person, db=db)
-    read_file = read_scg if scg else partial(read, unit=unit)
+    read_file = read_scg if scg else partial(read, unit=unit, signal=signal, rate_hz=rate)
     failures: list[HrvError] = []
 
     def fail(path: Path, error: HrvError) -> None:
         failures.append(error)
         print_error(str(error) if path.name in str(error) else f"{path}: {error}")
         if as_json and (len(files) > 1 or isinstance(error, NoPulseError)):
-            print_json({"schema": SCHEMA, "id": None, "name": str(path), "error": str(error)})
+            print_json({"id": None, "name": str(path), "error": str(error)})
 
     recordings = []
     for path in files:
@@ -79,7 +82,7 @@ def log(
         outcome = screen(logged.entry.recording)
         left_out = outcome if isinstance(outcome, str) else None
         if as_json:
-            print_json({"schema": SCHEMA, **logged.to_dict(), "left_out": left_out})
+            print_json({**logged.to_dict(), "left_out": left_out})
         else:
             doubts = [f"Trends leave it out: {REASONS[left_out]}."] if left_out else []
             print(printable(" ".join([f"{path}:", logged.message, *doubts, *recording.warnings])))

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -106,3 +108,37 @@ def test_ectopic_beats_close_together_are_not_taken_for_an_extra_beat():
     analysis = hrv.analyze(rr_ms)
     assert analysis.artefacts.counts == {"ectopic": 2}
     assert analysis.repaired.rr_ms.max() < 1000
+
+
+def test_a_stray_interval_is_not_joined_to_a_sound_one():
+    result = hrv.analyze(Path(__file__).parents[1] / "mistakes" / "stray_short.txt")
+    assert [(c.before_ms, c.after_ms) for c in result.artefacts.changes] == [((263,), ())]
+    assert result.indices.rmssd_ms == pytest.approx(29.5, abs=1)
+
+
+@pytest.mark.parametrize("rule", [*RULES, "threshold-medium"])
+def test_a_repair_never_makes_a_new_outlier(rule):
+    rng = np.random.default_rng(0)
+    rr_ms = sinus_rhythm(rng, rmssd_ms=20, seconds=80)
+    reach_ms = np.ptp(rr_ms)
+    for _ in range(150):
+        spoilt_ms = np.insert(rr_ms, rng.integers(80), rng.uniform(100, 2600, rng.integers(1, 3)))
+        for change in repair(hrv.RRSeries.from_intervals(spoilt_ms), rule)[1].changes:
+            # It may lean on a neighbour that the rule let pass, but never lies beyond one.
+            sound_ms = [ms for ms in spoilt_ms if ms not in change.before_ms]
+            assert all(
+                min(sound_ms) - reach_ms < ms < max(sound_ms) + reach_ms for ms in change.after_ms
+            )
+
+
+@pytest.mark.parametrize(
+    ("level", "limit_ms"),
+    [("very-low", 450), ("low", 350), ("medium", 250), ("strong", 150), ("very-strong", 50)],
+)
+@pytest.mark.parametrize("mean_ms", [1000, 600])
+def test_threshold_correction_acts_past_its_limit_only(level, limit_ms, mean_ms):
+    rr_ms = np.full(100, float(mean_ms))
+    rr_ms[[30, 60]] += np.array([0.95, 1.05]) * limit_ms * mean_ms / 1000
+    (change,) = hrv.analyze(rr_ms, artefacts=f"threshold-{level}").artefacts.changes
+    assert change.before_ms == (rr_ms[60],)
+    assert change.after_ms == pytest.approx([mean_ms])

@@ -1,10 +1,14 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import hrv
-from hrv.artefacts.rhythm import irregular_intervals
+from hrv.artefacts.screen import screen
 from scripts.bench.hrv_accuracy import fibrillation, sinus_rhythm, with_timing_noise
+from scripts.bench.hrv_rhythm import clean_sets, halves, healthy_people, score
 
+TRAPS = Path(__file__).parents[1] / "mistakes"
 RNG = np.random.default_rng(0)
 IRREGULAR = {
     "fibrillation": fibrillation(RNG),
@@ -40,4 +44,66 @@ def test_sinus_arrhythmia_and_known_noise_are_not_irregular(sd_ms):
     for bpm, rmssd_ms in ((45, 150), (60, 100), (80, 100), (110, 30)):
         for breaths in (6, 12, 20):
             rr_ms = sinus_rhythm(rng, bpm=bpm, rmssd_ms=rmssd_ms, breaths=breaths)
-            assert not irregular_intervals(with_timing_noise(rng, rr_ms, sd_ms)).any()
+            assert screen(with_timing_noise(rng, rr_ms, sd_ms), "cautious").doubt != "irregular"
+
+
+@pytest.mark.parametrize(
+    ("name", "early", "rmssd_ms"), [("ectopics_1min", 14, 25.4), ("ectopics_5min", 74, 27.0)]
+)
+@pytest.mark.parametrize("rule", ["cautious", "lipponen", "threshold-medium"])
+def test_frequent_early_beats_are_counted_and_left_out(name, early, rmssd_ms, rule):
+    result = hrv.analyze(TRAPS / f"{name}.txt", norms="athletes", artefacts=rule)
+    assert result.irregular
+    assert result.to_dict()["rhythm"]["early_beats"] == early
+    assert f"{early} of {len(result.series)} beats came early" in result.warnings[0]
+    assert result.indices.rmssd_ms == pytest.approx(rmssd_ms, rel=0.05)
+    assert result.norms is None
+
+
+def test_early_beats_that_the_user_leaves_in_are_still_flagged():
+    result = hrv.analyze(TRAPS / "ectopics_1min.txt", artefacts="none")
+    assert (result.irregular, round(result.indices.rmssd_ms, -2)) == (True, 400)
+    assert "left in" in result.warnings[0]
+
+
+def test_a_mildly_erratic_minute_is_flagged():
+    assert hrv.analyze(TRAPS / "af_like_1min.txt").rhythm.pattern == "erratic"
+
+
+@pytest.mark.parametrize("name", ["bigeminy", "trigeminy"])
+def test_no_hrv_is_given_where_no_normal_beats_follow_one_another(name):
+    result = hrv.analyze(IRREGULAR[name])
+    assert result.rhythm.early_beats == pytest.approx(40, abs=1)
+    assert result.indices.rmssd_ms is None
+    assert result.heart_rate_bpm == pytest.approx(75, abs=1)
+
+
+@pytest.mark.parametrize("run_ms", [[560, 1040], [600, 830], [520, 500, 1150], [450] * 12 + [1000]])
+@pytest.mark.parametrize("sd_ms", [0, 12])
+def test_early_beats_of_each_shape_leave_the_normal_beats_rmssd(run_ms, sd_ms):
+    rng = np.random.default_rng(3)
+    rr_ms = sinus_rhythm(rng, bpm=75, rmssd_ms=30, seconds=120)
+    result = hrv.analyze(with_timing_noise(rng, np.insert(rr_ms, 70, run_ms), sd_ms))
+    assert result.rhythm.early_beats == len(run_ms) - 1
+    assert result.indices.rmssd_ms == pytest.approx(30, rel=0.2 if sd_ms else 0.05)
+
+
+@pytest.mark.parametrize("sd_ms", [0, 12])
+def test_children_athletes_and_deep_breathing_are_not_flagged(sd_ms):
+    rng = np.random.default_rng(7)
+    people = [rr_ms for group in healthy_people(rng, 60).values() for rr_ms in group]
+    screened = [screen(with_timing_noise(rng, rr_ms, sd_ms), "cautious") for rr_ms in people]
+    assert np.mean([one.rhythm.irregular for one in screened]) < 0.01
+
+
+def test_real_sinus_rhythm_is_not_flagged(shared_data):
+    for name, series in clean_sets(shared_data, np.random.default_rng(0)).items():
+        if name.endswith("whole"):
+            assert not any(screen(hrv.RRSeries.from_intervals(s), "cautious").doubt for s in series)
+
+
+def test_labelled_arrhythmia_does_not_pass_in_silence(shared_data):
+    answers = score([minute for half in halves(shared_data).values() for minute in half])
+    assert np.mean(answers["silent"]) <= 0.01
+    assert np.mean(answers["missed"]) <= 0.03
+    assert np.mean(answers["false"]) <= 0.01

@@ -7,7 +7,7 @@ import hrv
 from hrv import plots
 from hrv.plots.ranges import NORM_STOPS, Gauge
 
-PLOTS = [getattr(plots, name) for name in plots.__all__]
+PLOTS = [getattr(plots, name) for name in plots.__all__ if not name.startswith("signal")]
 
 
 def breathing_ms(count=330, per_min=12):

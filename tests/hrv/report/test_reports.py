@@ -1,13 +1,13 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from importlib.metadata import version
 
 import matplotlib
 import numpy as np
 import pytest
 
 import hrv
+from hrv.release import RELEASE
 from hrv.report import analysis_html, breathing_html, segments_html
 from hrv.report.charts import inline_svg
 from tests.pages import Page
@@ -43,7 +43,7 @@ def test_the_report_runs_from_verdict_to_version_and_names_stay_text():
         "Tachogram",
         "Poincaré plot",
         "Preset default",
-        f"rppg-hrv {version('rppg-hrv')}",
+        f"rppg-hrv {RELEASE}",
     ]
     assert re.search(".*".join(map(re.escape, order)), page.text)
     assert "img" not in page.tags
