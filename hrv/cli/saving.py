@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hrv.addresses import masked
 from hrv.output.folders import folder_name
 from hrv.release import HEADER
 
@@ -16,6 +17,12 @@ OutOption = Annotated[
     Path | None,
     typer.Option("--out", metavar="DIR", help="Write result.json and report.html here."),
 ]
+
+
+def naming(path: Path, error: Exception) -> str:
+    """An error's message, with the file that it is about if it does not name that."""
+    shown = masked(path)
+    return str(error) if shown.name in str(error) else f"{shown}: {error}"
 
 
 def plan_folders(out: Path | None, files: Sequence[Path], *also_read: Path) -> dict[Path, Path]:

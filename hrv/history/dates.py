@@ -19,7 +19,23 @@ GUESSED = ("file_time", "logged")
 # A device whose clock was never set says 1904, 1970 or 1980.
 EARLIEST = date(1981, 1, 1)
 
-_IN_NAME = re.compile(r"(?<!\d)(?:20\d\d-\d\d-\d\d|20\d{6})(?!\d)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_YEAR, _MONTH_NAME = r"(?P<y>20\d\d)", rf"(?P<m>{'|'.join(_MONTHS)})[a-z]*"
+_IN_NAME = [
+    re.compile(rf"(?<!\d){pattern}(?!\d)", re.IGNORECASE)
+    for pattern in (
+        rf"{_YEAR}(?P<s>[-_. ])(?P<m>\d\d?)(?P=s)(?P<d>\d\d?)",
+        # The time may follow with nothing between, down to the millisecond.
+        rf"{_YEAR}(?P<m>\d\d)(?P<d>\d\d)(?:[0-2]\d[0-5]\d(?:[0-5]\d(?:\d{{3}})?)?)?",
+        rf"(?P<d>\d\d?)[-_. ]?{_MONTH_NAME}[-_. ]?{_YEAR}",
+        rf"(?<![a-z]){_MONTH_NAME}[-_. ]?(?P<d>\d\d?)[-_., ]+{_YEAR}",
+        rf"{_YEAR}[-_. ]?{_MONTH_NAME}[-_. ]?(?P<d>\d\d?)",
+        # Only dots say that the day comes first. Otherwise a number over 12 has to.
+        rf"(?P<d>\d\d?)\.(?P<m>\d\d?)\.{_YEAR}",
+        rf"(?P<d>1[3-9]|[23]\d)[-_ ](?P<m>\d\d?)[-_ ]{_YEAR}",
+        rf"(?P<m>\d\d?)[-_. ](?P<d>1[3-9]|[23]\d|(?P=m))[-_. ]{_YEAR}",
+    )
+]
 
 
 def choose_date(
@@ -31,9 +47,8 @@ def choose_date(
     if started_at is not None and _possible(started_at):
         return _local(started_at), "recording"
     if file is not None:
-        with suppress(ValueError):
-            if (match := _IN_NAME.search(file.name)) and _possible(date.fromisoformat(match[0])):
-                return date.fromisoformat(match[0]).isoformat(), "file_name"
+        if day := _day_in(file.name):
+            return day.isoformat(), "file_name"
         with suppress(OSError, ValueError, OverflowError):
             if _possible(changed := datetime.fromtimestamp(file.stat().st_mtime)):
                 return _local(changed), "file_time"
@@ -53,6 +68,17 @@ def given_date(when: str | date) -> str:
     if not _possible(when):
         raise HrvError(f"the date {when.isoformat()} is in the future, or before {EARLIEST.year}")
     return _local(when) if isinstance(when, datetime) else when.isoformat()
+
+
+def _day_in(name: str) -> date | None:
+    for match in (match for pattern in _IN_NAME for match in pattern.finditer(name)):
+        with suppress(ValueError):
+            month = (
+                int(match["m"]) if match["m"].isdigit() else _MONTHS.index(match["m"].lower()) + 1
+            )
+            if _possible(day := date(int(match["y"]), month, int(match["d"]))):
+                return day
+    return None
 
 
 def _possible(when: date) -> bool:

@@ -80,6 +80,8 @@ def log(
     recording = as_recording(recording)
     choose_settings(artefacts=recording.artefacts)  # refuses a rule that could not be applied
     recording = replace(recording, **conditions(recording.posture, recording.breathing))
+    if recording.series.smoothed:  # the file has no column for that, so the verdict carries it
+        recording = replace(recording, verdict="rate_only")
     checked = check_scores((scores or {}).items())
     when, origin = choose_date(date, recording.started_at, None if file is None else Path(file))
     row = to_columns(recording) | {"date": when, "date_from": origin}

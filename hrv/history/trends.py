@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from hrv.errors import HrvError
-from hrv.history import wording
 from hrv.history.band import Standing, standing, windows
 from hrv.history.database import Db
 from hrv.history.dates import GUESSED, given_date
 from hrv.history.entry import Entry
 from hrv.history.scores import mood, with_mood_total
 from hrv.history.screen import REASONS, screen
+from hrv.history.statement import counted, statement, warnings
 from hrv.history.store import entries
 from hrv.norms.normset import load_norms
 from hrv.release import HEADER
@@ -100,7 +100,7 @@ class Course:
         days, recordings = len(self.days), sum(len(day.entries) for day in self.days)
         averaged = f", averaged from {recordings} recordings" if recordings > days else ""
         missing = f", with {self.missing_days} missing between them" if self.missing_days else ""
-        return f"{wording.counted(days, 'day')} since {self.days[0].date}{averaged}{missing}."
+        return f"{counted(days, 'day')} since {self.days[0].date}{averaged}{missing}."
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -192,9 +192,9 @@ def trend(
             guessed += entry.date_from in GUESSED
     courses = [_course(*key, measured, scores, power, today) for key, measured in groups.items()]
     courses.sort(key=lambda course: (course.days[-1].date, len(course.days)), reverse=True)
-    warnings = wording.warnings(guessed, unstated=any(None in key for key in groups))
+    doubts = warnings(guessed, unstated=any(None in key for key in groups))
     source = f"{norm_set.population}; {norm_set.source}"
-    return Trend(stored[0].person, today, (*courses,), (*left_out,), power, source, warnings)
+    return Trend(stored[0].person, today, (*courses,), (*left_out,), power, source, doubts)
 
 
 def _course(
@@ -222,12 +222,10 @@ def _course(
         used = tuple(entry for entry, _ in measured[date])
         days.append(Day(date, used, len(bpm[week]), len(bpm[baseline]), figures, scores[date]))
     last = days[-1]
-    statement = wording.statement(
-        last.figures, last.week_days, last.baseline_days, last.date, today
-    )
+    said = statement(last.figures, last.week_days, last.baseline_days, last.date, today)
     names = dict.fromkeys(name for day in days for name in with_mood_total(day.scores))
     correlations = tuple(_correlate(name, days) for name in names)
-    return Course(posture, breathing, usual_bpm, statement, tuple(days), correlations)
+    return Course(posture, breathing, usual_bpm, said, tuple(days), correlations)
 
 
 def _correlate(name: str, days: list[Day]) -> Correlation:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hrv.addresses import masked
 from hrv.cli import options as opt
 from hrv.cli import reading
-from hrv.cli.saving import OutOption, plan_folders, save_analyses, save_refusal
+from hrv.cli.saving import OutOption, naming, plan_folders, save_analyses, save_refusal
 from hrv.cli.shell import EXIT_BAD_INPUT, EXIT_NO_PULSE, JsonOption, print_error, print_json
 from hrv.errors import HrvError, NoPulseError
 from hrv.person import Person, breathing_protocol
@@ -98,8 +99,8 @@ def analyze(
                 save_analyses(folders[path], results, segmented=segment is not None)
         except HrvError as error:
             failures.append(error)
-            print_error(str(error) if path.name in str(error) else f"{path}: {error}")
-            rows.append({"file": str(path), "error": str(error)})
+            print_error(naming(path, error))
+            rows.append({"file": str(masked(path)), "error": str(error)})
             if as_json and (len(files) > 1 or isinstance(error, NoPulseError)):
                 print_json(_failure_document(path, error))
             if folders and isinstance(error, NoPulseError):
@@ -132,4 +133,4 @@ def _show(results: list["Analysis"], *, segmented: bool) -> None:
 def _failure_document(path: Path, error: HrvError) -> dict[str, Any]:
 
     empty = dict.fromkeys(("heart_rate_bpm", "hrv", "norms"))
-    return {"input": {"name": str(path)}, **empty, "error": str(error)}
+    return {"input": {"name": str(masked(path))}, **empty, "error": str(error)}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hrv.addresses import masked
 from hrv.cli import options as opt
 from hrv.cli import reading
 from hrv.cli.shell import JsonOption, print_json
@@ -116,7 +117,7 @@ def _files(sources: list[Path]) -> list[Path]:
     found = []
     for source in sources:
         if not source.exists():
-            raise HrvError(f"{source} does not exist")
+            raise HrvError(f"{masked(source)} does not exist")
         inside = [
             path
             for path in sorted(source.rglob("*"))

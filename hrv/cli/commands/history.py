@@ -27,7 +27,7 @@ def list_entries(
     from rich.console import Console
 
     from hrv import history
-    from hrv.history.tables import entries_table
+    from hrv.output.trend_tables import entries_table
 
     entries = history.entries(person, db=db)
     if as_json:
@@ -52,7 +52,7 @@ def edit(
 
     from hrv import history
     from hrv.history.scores import parse_scores
-    from hrv.history.tables import entries_table
+    from hrv.output.trend_tables import entries_table
 
     edited = history.edit(
         entry,
@@ -73,8 +73,8 @@ def export(
 ) -> None:
     """Write a table of the entries with their scores, and a beats file for each."""
     from hrv import history
-    from hrv.history.export import TABLE, export
-    from hrv.history.wording import counted
+    from hrv.history.statement import counted
+    from hrv.output.export import TABLE, export
     from hrv.output.text import printable
 
     if not (entries := history.entries(person, db=db)):

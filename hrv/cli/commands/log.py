@@ -1,5 +1,7 @@
 """`hrv log`: add recordings to a person's history."""
 
+import os
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,10 +9,16 @@ from typing import Annotated
 
 import typer
 
+from hrv.addresses import masked
 from hrv.cli import history_options as shared
 from hrv.cli import reading
+from hrv.cli.saving import naming
 from hrv.cli.shell import EXIT_BAD_INPUT, EXIT_NO_PULSE, JsonOption, print_error, print_json
 from hrv.errors import HrvError, NoPulseError
+
+_FILE_ENDING = re.compile(
+    r"\.(txt|[ct]sv|xlsx?|fit|hrm|sml|xml|json|dat|[eb]df|hea|mat|rri?|ibi|zip)$", re.IGNORECASE
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -47,6 +55,7 @@ def log(
     from hrv.scg import read_scg
 
     # A bad option is reported once, before anything is stored.
+    _refuse_file_as_name(person)
     scores = parse_scores(score or ())
     stated = {name: value for name, value in conditions(posture, breathing).items() if value}
     date = None if date is None else given_date(date)
@@ -58,9 +67,9 @@ def log(
 
     def fail(path: Path, error: HrvError) -> None:
         failures.append(error)
-        print_error(str(error) if path.name in str(error) else f"{path}: {error}")
+        print_error(naming(path, error))
         if as_json and (len(files) > 1 or isinstance(error, NoPulseError)):
-            print_json({"id": None, "name": str(path), "error": str(error)})
+            print_json({"id": None, "name": str(masked(path)), "error": str(error)})
 
     recordings = []
     for path in files:
@@ -89,6 +98,15 @@ def log(
     if failures:
         no_pulse = all(isinstance(error, NoPulseError) for error in failures)
         raise typer.Exit(EXIT_NO_PULSE if no_pulse else EXIT_BAD_INPUT)
+
+
+def _refuse_file_as_name(person: str) -> None:
+    """With the name forgotten, the first of several files would become a person."""
+    if _FILE_ENDING.search(person) or os.path.isfile(person):  # noqa: PTH113 - Path's can raise
+        raise HrvError(
+            f"{masked(Path(person))} is a file, not a person's name; the name comes first:"
+            " hrv log PERSON FILE..."
+        )
 
 
 def _refuse_plain_copy(path: Path) -> None:

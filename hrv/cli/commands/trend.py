@@ -36,13 +36,13 @@ def trend(
     from rich.console import Console
 
     from hrv import history
-    from hrv.history.tables import trend_tables
     from hrv.output.text import printable
+    from hrv.output.trend_tables import trend_tables
 
     result = history.trend(person, db=db, date=date, norms=norms)
     report = None
     if out is not None:
-        from hrv.history.report import save
+        from hrv.report.trend import save
 
         report = save(result, out)
     if as_json:

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import hrv
 from hrv import HrvError, history
 from hrv.cli.app import app
-from hrv.history.plot import plot_course
+from hrv.plots.trend import plot_course
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pytest
 
 import hrv
 from hrv import HrvError, NoPulseError, Recording, RRSeries, history
-from hrv.history.export import export
 from hrv.history.scores import parse_scores
+from hrv.output.export import export
 
 
 def test_indices_are_recomputed_as_first_shown(db, video_beats):

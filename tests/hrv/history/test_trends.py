@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from hrv import HrvError, Recording, RRSeries, history
-from hrv.history import wording
 from hrv.history.band import standing
+from hrv.output import trend_text
 
 
 def test_the_band_is_students_prediction_interval():
@@ -100,7 +100,7 @@ def test_what_did_not_earn_hrv_is_left_out_and_counted(db, log_day, morning):
     codes = [code for _, code in trend.left_out]
     assert codes == ["rate_only", "timing_noise", "irregular", "irregular", "artefacts", "no_rmssd"]
     assert [len(course.days) for course in trend.courses] == [1]
-    assert wording.left_out(codes).startswith("6 recordings left out: irregular rhythm (2); ")
+    assert trend_text.left_out(codes).startswith("6 recordings left out: irregular rhythm (2); ")
 
 
 def test_spearmans_rho_with_its_n(db, log_day):

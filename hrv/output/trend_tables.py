@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from rich.console import Group, RenderableType
 
-from hrv.history import wording
 from hrv.history.dates import GUESSED
 from hrv.history.entry import Entry
 from hrv.history.trends import Course, Trend
+from hrv.output import trend_text
 from hrv.output.tables import new_table, note
 from hrv.output.text import MISSING
 
@@ -35,7 +35,7 @@ def entries_table(entries: Sequence[Entry]) -> RenderableType:
             )
             table.add_row(*(note(cell or MISSING, "") for cell in cells))
         parts.append(table)
-        parts += (note(f"Entry {e.id}: {wording.scores(e.scores)}", "") for e in own if e.scores)
+        parts += (note(f"Entry {e.id}: {trend_text.scores(e.scores)}", "") for e in own if e.scores)
     if any(entry.date_from in GUESSED for entry in entries):
         parts.append(note("* The file's time, or the time of logging."))
     return Group(*parts) if parts else note("The history is empty; add to it with `hrv log`.", "")
@@ -45,29 +45,29 @@ def trend_tables(trend: Trend) -> RenderableType:
     """All that `hrv trend` shows."""
     parts = [part for course in trend.courses for part in _course(trend.person, course)]
     if any(course.correlations for course in trend.courses):
-        parts.append(note(wording.RHO_CAUTION))
+        parts.append(note(trend_text.RHO_CAUTION))
     if trend.courses:
         parts += map(
-            note, (wording.BAND_METHOD, wording.correction(trend.power, trend.power_source))
+            note, (trend_text.BAND_METHOD, trend_text.correction(trend.power, trend.power_source))
         )
     else:
-        parts.append(note(f"{trend.person}: {wording.NOTHING_USABLE}", "bold"))
+        parts.append(note(f"{trend.person}: {trend_text.NOTHING_USABLE}", "bold"))
     if trend.left_out:
-        parts.append(note(wording.left_out(code for _, code in trend.left_out), "yellow"))
+        parts.append(note(trend_text.left_out(code for _, code in trend.left_out), "yellow"))
     return Group(*parts, *(note(warning, "yellow") for warning in trend.warnings))
 
 
 def _course(person: str, course: Course) -> Iterator[RenderableType]:
-    yield note(f"{person}. {wording.conditions(course.posture, course.breathing)}", "bold")
+    yield note(f"{person}. {trend_text.conditions(course.posture, course.breathing)}", "bold")
     yield note(course.statement, "")
     latest = course.days[-1]
     table = new_table(str(latest.date), "That day", "7-day mean", "Normal band", "Position")
     for key, figure in latest.figures.items():
         table.add_row(
-            wording.LABELS[key],
-            wording.figure(key, figure.value),
-            wording.figure(key, figure.mean_7d),
-            wording.figure_range(key, figure.band),
+            trend_text.LABELS[key],
+            trend_text.figure(key, figure.value),
+            trend_text.figure(key, figure.mean_7d),
+            trend_text.figure_range(key, figure.band),
             note(figure.position or MISSING, "" if figure.position == "within" else "bold"),
         )
     yield table
@@ -77,15 +77,15 @@ def _course(person: str, course: Course) -> Iterator[RenderableType]:
             if day is None:
                 table.add_row(str(date), "missing", style="dim")
             else:
-                table.add_row(str(date), *wording.day_cells(day.figures))
+                table.add_row(str(date), *trend_text.day_cells(day.figures))
         yield table
     if course.correlations:
-        table = new_table("Spearman's rho", "n", *wording.LABELS.values())
+        table = new_table("Spearman's rho", "n", *trend_text.LABELS.values())
         for found in course.correlations:
             table.add_row(
                 note(found.score.replace("_", " "), ""),
                 str(found.n),
-                *map(wording.rho, found.rho.values()),
+                *map(trend_text.rho, found.rho.values()),
             )
         yield table
     yield note(course.extent)

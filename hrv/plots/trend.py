@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from hrv.history.band import WEEK_DAYS
 from hrv.history.trends import Course
-from hrv.history.wording import LABELS
+from hrv.output.trend_text import LABELS
 from hrv.plots.style import INK, MUTED, ORANGE, PALE_TEAL, dress, legend_above
 
 # In a longer plot the days run together.

@@ -7,10 +7,10 @@ from pathlib import Path
 from markupsafe import Markup
 
 from hrv.files import write_text
-from hrv.history import wording
-from hrv.history.plot import plot_course
 from hrv.history.screen import REASONS
 from hrv.history.trends import MIN_PAIRS, Course, Trend
+from hrv.output import trend_text
+from hrv.plots.trend import plot_course
 from hrv.report.analysis import Card, Verdict
 from hrv.report.charts import PAGE_WIDTH_IN, inline_svg
 from hrv.report.page import render
@@ -33,31 +33,33 @@ def save(trend: Trend, folder: Path) -> Path:
 def trend_html(trend: Trend) -> str:
     """The report. It opens with the course that was measured last."""
     first = trend.courses[0] if trend.courses else None
-    left_out = [wording.left_out(code for _, code in trend.left_out)] if trend.left_out else []
+    left_out = [trend_text.left_out(code for _, code in trend.left_out)] if trend.left_out else []
     return render(
         "trend.html",
-        package="hrv.history",
         name=trend.person,
         person_name=None,
-        facts=[f"As of {trend.date}", first and wording.conditions(first.posture, first.breathing)],
+        facts=[
+            f"As of {trend.date}",
+            first and trend_text.conditions(first.posture, first.breathing),
+        ],
         verdict=_verdict(first, trend),
         cards=_cards(first) if first else [],
         warnings=[*left_out, *trend.warnings],
         settings={
-            "Normal band": wording.BAND_METHOD,
-            "Correction": wording.correction(trend.power, trend.power_source),
+            "Normal band": trend_text.BAND_METHOD,
+            "Correction": trend_text.correction(trend.power, trend.power_source),
         },
         trend=trend,
         charts=[_chart(course) for course in trend.courses],
         min_pairs=MIN_PAIRS,
         reasons=REASONS,
-        wording=wording,
+        trend_text=trend_text,
     )
 
 
 def _verdict(course: Course | None, trend: Trend) -> Verdict:
     if course is None:
-        return Verdict("refused", "No trend", wording.NOTHING_USABLE)
+        return Verdict("refused", "No trend", trend_text.NOTHING_USABLE)
     latest = course.days[-1]
     position = latest.figures["ln_rmssd"].position
     if position is None:
@@ -76,10 +78,10 @@ def _cards(course: Course) -> list[Card]:
         if value is None:
             value, note = figure.value, "The latest day alone"
         elif figure.position:
-            band = wording.figure_range(key, figure.band)
+            band = trend_text.figure_range(key, figure.band)
             note = f"7-day mean, {figure.position} the band of {band}"
         name, unit = _CARDS[key]
-        cards.append(Card(name, wording.figure(key, value), unit, note))
+        cards.append(Card(name, trend_text.figure(key, value), unit, note))
     week = Card("Days measured", str(latest.week_days), "of 7", "In the latest week")
     return [*cards, week]
 
@@ -87,7 +89,7 @@ def _cards(course: Course) -> list[Card]:
 def _chart(course: Course) -> Markup | None:
     if all(day.figures["ln_rmssd"].mean_7d is None for day in course.days):
         return None  # a few scattered days are clearer in the table
-    conditions = wording.conditions(course.posture, course.breathing)
+    conditions = trend_text.conditions(course.posture, course.breathing)
     description = f"{conditions}: ln RMSSD, plain and corrected, and heart rate, day by day"
     draw = partial(plot_course, course)
-    return inline_svg(description, draw, size_in=(PAGE_WIDTH_IN, 5.2), rows=len(wording.LABELS))
+    return inline_svg(description, draw, size_in=(PAGE_WIDTH_IN, 5.2), rows=len(trend_text.LABELS))
