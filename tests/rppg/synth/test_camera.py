@@ -1,4 +1,3 @@
-import mediapipe as mp
 import numpy as np
 import pytest
 from scipy.signal import periodogram
@@ -39,6 +38,7 @@ def peak_hz(trace):
     [(1, False), (2, True), (3, False), (4, True), (5, False), (6, True)],
 )
 def test_mediapipe_finds_the_face_where_it_was_drawn(skin_tone, eyes_closed):
+    mp = pytest.importorskip("mediapipe", reason="MediaPipe has no wheel for this Python")
     _, image = next(frames(Scene(seed=skin_tone, skin_tone=skin_tone, eyes_closed=eyes_closed)))
     with mp.solutions.face_mesh.FaceMesh(static_image_mode=True) as mesh:
         (face,) = mesh.process(image).multi_face_landmarks
