@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 from hrv.errors import HrvError
-from rppg.study.worker import Item, Task, Value, call_once
+from rppg.study.worker import TIMEOUT_S, Item, Task, Value, call_once
 
 CONNECT_TIMEOUT_S = 10
 
@@ -45,7 +45,7 @@ def _client(address: str) -> Any:
 
 
 def run_on_cluster(
-    task: Task[Item, Value], items: Sequence[Item], client: Any
+    task: Task[Item, Value], items: Sequence[Item], client: Any, timeout_s: float = TIMEOUT_S
 ) -> Generator[tuple[int, Value | HrvError], None, None]:
     """Yield each item's index and value as it finishes.
 
@@ -55,7 +55,8 @@ def run_on_cluster(
     from distributed import KilledWorker, as_completed
 
     futures = {
-        client.submit(call_once, task, item, pure=False): index for index, item in enumerate(items)
+        client.submit(call_once, task, item, timeout_s, pure=False): index
+        for index, item in enumerate(items)
     }
     for future in as_completed(futures, loop=client.loop):
         value: Value | HrvError

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import partial
 
 from hrv.errors import HrvError
-from rppg.study.worker import Item, Task, Value, Worker
+from rppg.study.worker import TIMEOUT_S, Item, Task, Value, Worker
 
 
 def run_in_processes(
@@ -14,14 +14,16 @@ def run_in_processes(
     items: Sequence[Item],
     count: int,
     progress: Callable[[int, float, float | None], None],
+    timeout_s: float = TIMEOUT_S,
 ) -> Generator[tuple[int, Value | HrvError], None, None]:
     """Yield each item's index and value as it finishes. Closing this ends the workers.
 
     Args:
         count: How many processes.
         progress: Called, from other threads, with an item's index and its task's progress.
+        timeout_s: How long a task may go without reporting progress.
     """
-    workers = [Worker() for _ in range(max(1, min(count, len(items))))]
+    workers = [Worker(timeout_s) for _ in range(max(1, min(count, len(items))))]
     idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
     for worker in workers:
         idle.put(worker)

@@ -11,6 +11,7 @@ from rppg.study.job import Job, Measured
 from rppg.study.plan import with_whole_paths
 from rppg.study.processes import run_in_processes
 from rppg.study.work import run_job, with_comparison
+from rppg.study.worker import TIMEOUT_S
 
 
 def run_study(
@@ -19,13 +20,16 @@ def run_study(
     processes: int,
     client: Any,
     progress: Callable[[int, float, float | None], None],
+    timeout_s: float | None = None,
 ) -> Generator[tuple[int, Measured | HrvError], None, None]:
     """Yield each job's index and outcome as it finishes.
 
     Args:
         client: A Dask client, or None for `processes` workers on this machine.
         progress: Called with a job's index, the seconds read and the seconds in all.
+        timeout_s: How long a worker may go without progress, if not the default.
     """
+    timeout_s = timeout_s or TIMEOUT_S
     waiting = []
     for index, job in enumerate(jobs):
         if (outcome := _without_running(job)) is None:
@@ -38,9 +42,11 @@ def run_study(
             [jobs[index] for index in waiting],
             processes,
             lambda place, done, total: progress(waiting[place], done, total),
+            timeout_s,
         )
     else:
-        outcomes = run_on_cluster(run_job, [with_whole_paths(jobs[i]) for i in waiting], client)
+        whole = [with_whole_paths(jobs[index]) for index in waiting]
+        outcomes = run_on_cluster(run_job, whole, client, timeout_s)
     with closing(outcomes):
         for place, outcome in outcomes:
             yield waiting[place], outcome

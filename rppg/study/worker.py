@@ -1,167 +1,168 @@
-"""A process that runs one call at a time, so that a crash costs only that call.
+"""A process that runs one call at a time, so that a crash or a hang costs only that call.
 
-`concurrent.futures` fails every job in its pool when one process dies, and `multiprocessing`
-cannot start a process from a Dask worker. Calls and answers are pickles on this process's pipes.
+Each is a Pebble pool of one. A pool's workers share a locked pipe, which one of them could take
+with it as it dies. Pebble's own timeout is not used, because a video may be seconds or hours long:
+a call is hung when it stops reporting progress.
 """
 
-import _thread
+import multiprocessing
 import os
-import pickle
-import queue
 import signal
-import subprocess
 import sys
 import threading
-import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
-from typing import IO, Any, TypeVar, cast
+from functools import cache
+from multiprocessing import resource_tracker, util
+from multiprocessing.context import SpawnContext, SpawnProcess
+from typing import Any, TypeVar
+
+from pebble import ProcessPool
 
 from hrv.errors import HrvError
+from rppg.study import child
+from rppg.study.child import explain as explain
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 Progress = Callable[[float, float | None], None]
 Task = Callable[[Item, Progress], Value]
 
-_GRACE_S = 3.0  # to remove a half-written file
-_PROGRESS_STEP_S = 0.25
-# Videos run side by side, so threads inside each would only compete.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+TIMEOUT_S = 120.0  # without progress; ample for starting Python and the models on a busy machine
+# The analysis that follows the reading reports no progress. It may take this share of the video's
+# length, several times what it needs.
+ANALYSIS_SHARE = 0.1
+_TICK_S = 0.05
+_STARTING = threading.Lock()
+
+
+class _Spawner(SpawnContext):
+    """Keeps the first process of a pool, whose exit code Pebble loses if it dies early.
+
+    It spawns, because a fork would copy the locks of running threads.
+    """
+
+    first: SpawnProcess | None = None
+
+    def Process(self, **options: Any) -> SpawnProcess:  # type: ignore[override]
+        process = SpawnProcess(**options)
+        self.first = self.first or process
+        return process
+
+    @property
+    def exit_code(self) -> int | None:
+        return None if self.first is None else self.first.exitcode
 
 
 class Worker:
-    """Starts its process when first needed, and again after it has died."""
+    """Starts its process when first needed, and again after it has died or hung."""
 
-    def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        self._lock = threading.Lock()
-        self._stopped = False
+    def __init__(self, timeout_s: float = TIMEOUT_S) -> None:
+        self._timeout_s = timeout_s
+        self._pool: ProcessPool | None = None
+        self._spawner = _Spawner()
+        self._stopped = threading.Event()
 
     def call(self, task: Task[Item, Value], item: Item, progress: Progress) -> Value | HrvError:
         """The value of `task(item, progress)` in the other process, or why there is none."""
         try:
-            process = self._send(pickle.dumps((task, item)))
-        except OSError as error:
-            return HrvError(f"no worker could be started: {error.strerror or error}")
-        while True:
-            try:
-                finished, answer = pickle.load(cast(IO[bytes], process.stdout))
-            except Exception:  # the pipe ended, perhaps in the middle of an answer
-                self._reap()
-                return HrvError(_cause_of_death(process.returncode))
-            if finished:
-                return cast(Value | HrvError, answer)
-            progress(*answer)
+            return self._await(self._send(task, item), progress)
+        except HrvError as error:
+            cause = str(error)
+        except Exception as error:
+            code = self._spawner.exit_code
+            cause = (
+                _cause_of_death(code) if code else f"its worker failed: {error.__cause__ or error}"
+            )
+        self.close()
+        return HrvError(cause)
 
     def stop(self) -> None:
         """Abandon the running call and take no more. Any thread may call this."""
-        with self._lock:
-            self._stopped = True
-            if self._process is not None:
-                _hang_up(self._process)
+        self._stopped.set()
 
     def close(self) -> None:
-        """Stop, and wait until the process is gone."""
-        self.stop()
-        self._reap()
+        """End the process, and wait until it is gone. No call may be running."""
+        if (pool := self._pool) is not None:
+            self._pool = None
+            self._line.close()
+            pool.stop()  # type: ignore[no-untyped-call]
+            pool.join()
+            self._far_end.close()
 
-    def _send(self, call: bytes) -> "subprocess.Popen[bytes]":
-        with self._lock:
-            if self._stopped:
-                raise OSError("the run was stopped")
-            if self._process is None or self._process.poll() is not None:
-                self._reap()
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", __name__],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                    env=_ONE_THREAD | os.environ,
+    def _send(self, task: Task[Item, Value], item: Item) -> "Future[Value | HrvError]":
+        if self._stopped.is_set():
+            raise HrvError("the run was stopped")
+        if self._spawner.exit_code is not None:
+            self.close()
+        if self._pool is None:
+            _shield_start()
+            self._line, self._far_end = multiprocessing.Pipe()
+            context: Any = _Spawner()
+            self._spawner = context
+            self._pool = ProcessPool(
+                1, initializer=child.start, initargs=[self._far_end], context=context
+            )
+        return self._pool.schedule(child.run, [task, item])
+
+    def _await(self, future: "Future[Value | HrvError]", progress: Progress) -> Value | HrvError:
+        # Ticks are counted and no clock is read, so that a suspended run is not taken for a hang.
+        silent_s = read_s = 0.0
+        while not future.done() or self._line.poll():
+            if self._stopped.is_set():
+                raise HrvError("the run was stopped")
+            if (code := self._spawner.exit_code) is not None and not future.done():
+                raise HrvError(_cause_of_death(code))
+            if self._line.poll(_TICK_S):
+                read_s, total_s = self._line.recv()
+                progress(read_s, total_s)
+                silent_s = 0.0
+            elif (silent_s := silent_s + _TICK_S) > self._timeout_s + ANALYSIS_SHARE * read_s:
+                raise HrvError(
+                    f"its worker timed out after {silent_s:.0f} s without progress;"
+                    " if it is only slow, raise --timeout"
                 )
-            pipe = cast(IO[bytes], self._process.stdin)
-            with suppress(OSError):  # it died just now, which reading will show
-                pickle.dump(call, pipe)
-                pipe.flush()
-            return self._process
-
-    def _reap(self) -> None:
-        if (process := self._process) is not None:
-            _hang_up(process)
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(_GRACE_S)
-            with process:
-                process.kill()
+        return future.result()
 
 
-def call_once(task: Task[Item, Value], item: Item) -> Value | HrvError:
-    """Run a task in a process of its own."""
-    worker = Worker()
+def call_once(task: Task[Item, Value], item: Item, timeout_s: float) -> Value | HrvError:
+    """Run a task in a process of its own, on a Dask worker."""
+    # A Dask worker is a daemon, which may have no children lest they outlive it. Ours cannot.
+    multiprocessing.current_process().daemon = False
+    worker = Worker(timeout_s)
     try:
         return worker.call(task, item, lambda done, total: None)
     finally:
         worker.close()
 
 
-def explain(error: Exception) -> HrvError:
-    """Any error as one that can stand in a row."""
-    if isinstance(error, HrvError):
-        return error
-    if isinstance(error, MemoryError):
-        return HrvError("out of memory; try fewer --jobs")
-    return HrvError(f"unexpected {type(error).__name__}: {error}")
+def _shield_start() -> None:
+    """Guard the moments before `child.start`, in processes that this thread starts."""
+    # Otherwise a `signal.py` among the user's files would be imported in place of Python's.
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    if sys.platform != "win32":
+        # Ctrl-C is the main thread's to handle. A process inherits this thread's mask, which
+        # multiprocessing's helper process would reset if it started later.
+        with _STARTING:
+            _start_helper()
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
-def _hang_up(process: "subprocess.Popen[bytes]") -> None:
-    with suppress(OSError):
-        cast(IO[bytes], process.stdin).close()
+@cache
+def _start_helper() -> None:
+    """Start multiprocessing's helper process. Older Pythons would let it outlive the command."""
+    resource_tracker.ensure_running()
+    tracker: Any = getattr(resource_tracker, "_resource_tracker", None)
+    if tracker and not hasattr(tracker, "__del__") and multiprocessing.parent_process() is None:
+        util.Finalize(None, tracker._stop, exitpriority=-1)
 
 
 def _cause_of_death(code: int) -> str:
     if code >= 0:
         return f"its worker died with exit code {code}"
-    name = next((known.name for known in signal.Signals if known == -code), f"signal {-code}")
+    name = f"signal {-code}"
+    with suppress(ValueError):
+        name = signal.Signals(-code).name
     advice = "; if memory ran out, try fewer --jobs" if name == "SIGKILL" else ""
     return f"its worker died of {name}{advice}"
-
-
-def _serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    requests, answers = (os.fdopen(os.dup(fd), mode) for fd, mode in ((0, "rb"), (1, "wb")))
-    os.dup2(2, 1)  # what a library prints must not get among the answers
-    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
-    reported_s = -_PROGRESS_STEP_S
-
-    def answer(finished: bool, value: Any) -> None:
-        answers.write(pickle.dumps((finished, value)))
-        answers.flush()
-
-    def progress(done: float, total: float | None) -> None:
-        nonlocal reported_s
-        if time.monotonic() - reported_s >= _PROGRESS_STEP_S:
-            reported_s = time.monotonic()
-            answer(False, (done, total))
-
-    while call := calls.get():
-        try:
-            task, item = pickle.loads(call)
-            answer(True, task(item, progress))
-        except Exception as error:
-            answer(True, explain(error))
-
-
-def _listen(requests: IO[bytes], calls: "queue.SimpleQueue[bytes]") -> None:
-    """Pass on calls, and end the process when the parent hangs up or dies."""
-    with suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            calls.put(pickle.load(requests))
-    _thread.interrupt_main(signal.SIGTERM)
-    calls.put(b"")
-    time.sleep(_GRACE_S)
-    os._exit(1)
-
-
-if __name__ == "__main__":
-    _serve()

@@ -3,14 +3,19 @@
 import importlib
 import os
 import socket
+import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 
+import psutil
 import pytest
 
 from hrv.errors import HrvError
 from rppg.study import cluster
 from rppg.study.processes import run_in_processes
+from rppg.study.worker import Worker
 
 TASKS = """
 import ctypes, os, resource, signal, time
@@ -25,6 +30,14 @@ def task(item, progress):
         ctypes.string_at(0)
     if item == "killed":
         os.kill(os.getpid(), signal.SIGKILL)
+    if item == "hung":
+        time.sleep(600)
+    if item == "frozen":
+        os.kill(os.getpid(), signal.SIGSTOP)
+    if item == "slow":
+        for _ in range(40):
+            progress(0, None)
+            time.sleep(0.1)
     if item == "refused":
         raise HrvError("a reason")
     if item == "bug":
@@ -61,6 +74,57 @@ def assert_only_the_bad_ones_fail(run):
 @pytest.mark.parametrize("count", [1, 3])
 def test_a_dead_worker_costs_only_its_own_item(task, count):
     assert_only_the_bad_ones_fail(lambda items: run_in_processes(task, items, count, print))
+
+
+@pytest.mark.parametrize("fault", ["hung", "frozen"])
+def test_a_hung_worker_times_out_and_costs_only_its_own_item(task, fault):
+    def run():
+        worker = Worker()
+        _, pid = worker.call(task, "started", print)
+        worker._timeout_s = 1  # only now, since starting is slow on a busy machine
+        assert "timed out" in str(worker.call(task, fault, print))
+        assert not psutil.pid_exists(pid)
+        worker._timeout_s = 60
+        assert worker.call(task, "next", print)[0] == "next"
+        worker.close()
+
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(run).result()
+
+
+def test_a_slow_task_that_reports_progress_does_not_time_out(task):
+    def run():
+        with closing(Worker()) as worker:
+            worker.call(task, "started", print)
+            worker._timeout_s = 3
+            return worker.call(task, "slow", print)
+
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(run).result()[0] == "slow"
+
+
+def test_workers_end_with_a_killed_parent_and_import_no_file_of_the_users(task, tmp_path):
+    (tmp_path / "signal.py").write_text("raise SystemExit(1)")
+    program = (
+        "import pathlib, study_tasks; from rppg.study.processes import run_in_processes as run;"
+        "list(run(study_tasks.task, [pathlib.Path('slow')], 1, lambda _, pid, __: print(pid)))"
+    )
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    environment.pop("PYTHONSAFEPATH", None)
+    with subprocess.Popen(
+        [sys.executable, "-P", "-u", "-c", program],
+        cwd=tmp_path,
+        env=environment,
+        stdout=subprocess.PIPE,
+    ) as parent:
+        worker = psutil.Process(int(parent.stdout.readline()))
+        parent.kill()
+    with suppress(psutil.NoSuchProcess):
+        for _ in range(600):
+            if worker.status() == psutil.STATUS_ZOMBIE:
+                break
+            time.sleep(0.05)
+    assert [path.name for path in tmp_path.iterdir()] == ["signal.py"]
 
 
 def test_workers_are_used_again(task):
