@@ -6,7 +6,7 @@ import numpy as np
 
 from hrv.agreement.correlate import MIN_OVERLAP_S, commonest_offset, seeds
 from hrv.agreement.evidence import MAX_DRIFT, MIN_INTERVALS, drift, evidence, unpaired
-from hrv.agreement.follow import NIMBLE_GAIN, STEADY_GAIN, Course, Follower, Pairs
+from hrv.agreement.follow import FAST_GAIN, SLOW_GAIN, Matcher, Pairs, Tracking
 from hrv.agreement.neighbours import settle
 from hrv.agreement.train import Train
 from hrv.arrays import Floats
@@ -73,8 +73,7 @@ def align(a: RRSeries, b: RRSeries, *, max_offset_s: float | None = None) -> Ali
     Raises:
         NoAlignmentError: No alignment is convincing.
     """
-    if max_offset_s is not None and not 0 < max_offset_s < np.inf:
-        raise HrvError("--max-offset must be a number of seconds above 0")
+    check_max_offset(max_offset_s)
     for series in (a, b):
         if len(series) < MIN_INTERVALS or series.covered_s < MIN_OVERLAP_S:
             raise NoAlignmentError(
@@ -97,11 +96,11 @@ def align(a: RRSeries, b: RRSeries, *, max_offset_s: float | None = None) -> Ali
     closing = pairs.closing(first, second)
     a_time_s, b_time_s = first.time_s[pairs.a], second.time_s[pairs.b]
     rate = drift(first, second, pairs)
-    first_leg = np.cumsum(pairs.after_jump) == 0
+    before_jumps = np.cumsum(pairs.after_jump) == 0
     offsets_s = b_time_s - a_time_s - rate * (a_time_s - a_time_s[0])
     extra, missed = unpaired(first, second, pairs)
     return Alignment(
-        offset_s=float(np.median(offsets_s[first_leg])),
+        offset_s=float(np.median(offsets_s[before_jumps])),
         drift_ppm=1e6 * rate,
         evidence=evidence(first, second, found[0]),
         ambiguous=ambiguous,
@@ -116,21 +115,26 @@ def align(a: RRSeries, b: RRSeries, *, max_offset_s: float | None = None) -> Ali
     )
 
 
-def _search(a: Train, b: Train, max_offset_s: float | None) -> tuple[Pairs, Course] | None:
+def check_max_offset(max_offset_s: float | None) -> None:
+    if max_offset_s is not None and not 0 < max_offset_s < np.inf:
+        raise HrvError("--max-offset must be a number of seconds above 0")
+
+
+def _search(a: Train, b: Train, max_offset_s: float | None) -> tuple[Pairs, Tracking] | None:
     """Try each peak of the correlation on its window, then the best few on the whole."""
     offsets = float(len(a) + len(b))
     if max_offset_s is not None:
         offsets = min(offsets, 2 * max_offset_s / float(np.median(b.typical_s)))
         if offsets < 4:  # a delay, which the beats settle by themselves
             return None
-    follower = Follower(a, b)
+    matcher = Matcher(a, b)
     tried = []
     for seed in seeds(a, b):
         if max_offset_s is None or abs(seed.offset_s) <= max_offset_s:
-            course = Course(NIMBLE_GAIN)
-            pairs = follower.pair(seed.start, seed.centre, seed.stop, seed.offset_s, course)
+            tracking = Tracking(FAST_GAIN)
+            pairs = matcher.pair(seed.start, seed.centre, seed.stop, seed.offset_s, tracking)
             tried.append((evidence(a, b, pairs), seed, pairs))
-    best: tuple[Pairs, Course] | None = None
+    best: tuple[Pairs, Tracking] | None = None
     most = EVIDENCE_NEEDED + np.log(offsets)
     for score, seed, pairs in sorted(tried, key=lambda trial: -trial[0])[:_SEEDS_GROWN]:
         if score < 0:
@@ -141,20 +145,20 @@ def _search(a: Train, b: Train, max_offset_s: float | None) -> tuple[Pairs, Cour
         errors_s = a.rr_s[pairs.a[closing]] - b.rr_s[pairs.b[closing]]
         error_s = max(_LEAST_ERROR_S, 1.5 * float(np.median(np.abs(errors_s))))
         rate = float(np.clip(drift(a, b, pairs), -MAX_DRIFT, MAX_DRIFT))
-        for gain in (STEADY_GAIN, NIMBLE_GAIN):
-            course = Course(gain, rate, error_s)
-            whole = follower.pair(0, seed.centre, len(a), seed.offset_s, course)
+        for gain in (SLOW_GAIN, FAST_GAIN):
+            tracking = Tracking(gain, rate, error_s)
+            whole = matcher.pair(0, seed.centre, len(a), seed.offset_s, tracking)
             if (total := evidence(a, b, whole)) > most:
-                best, most = (whole, course), total
+                best, most = (whole, tracking), total
     return best
 
 
-def _in_step(a: Train, b: Train, max_offset_s: float) -> tuple[Pairs, Course] | None:
+def _in_step(a: Train, b: Train, max_offset_s: float) -> tuple[Pairs, Tracking] | None:
     """On a shared clock: the delay at which the beats coincide, if they keep to it."""
     beat_s = float(np.median(b.typical_s))
     if max_offset_s > 2 * beat_s:
         return None
-    follower, course = Follower(a, b), Course(STEADY_GAIN / 2)
+    matcher, tracking = Matcher(a, b), Tracking(SLOW_GAIN / 2)
     found = []
     # A bound over half a beat may admit the neighbouring beat too; the intervals decide.
     edges_s = np.linspace(-max_offset_s, max_offset_s, int(np.ceil(4 * max_offset_s / beat_s)) + 1)
@@ -163,13 +167,13 @@ def _in_step(a: Train, b: Train, max_offset_s: float) -> tuple[Pairs, Course] | 
         offset_s = commonest_offset(a.time_s, b.time_s, edge_s + reach_s, reach_s)
         if offset_s is None:
             continue
-        pairs = follower.pair(0, len(a) // 2, len(a), offset_s, course)
+        pairs = matcher.pair(0, len(a) // 2, len(a), offset_s, tracking)
         score = evidence(a, b, pairs)
         if np.isfinite(score) and (
             score > EVIDENCE_NEEDED or _locking(a, b, offset_s) > _LOCKING_NEEDED
         ):
             found.append((score, pairs))
-    return (max(found, key=lambda trial: trial[0])[1], course) if found else None
+    return (max(found, key=lambda trial: trial[0])[1], tracking) if found else None
 
 
 def _locking(a: Train, b: Train, offset_s: float) -> float:

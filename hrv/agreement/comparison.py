@@ -9,7 +9,8 @@ import numpy as np
 from hrv.agreement.align import EVIDENCE_NEEDED, Alignment, align
 from hrv.agreement.statistics import Agreement
 from hrv.analysis import Source, analyze, as_recording
-from hrv.result import SCHEMA, Analysis
+from hrv.release import HEADER
+from hrv.result import Analysis
 from hrv.settings import Settings, choose_settings
 
 # Crystals differ by under 100 ppm, and 30 frames a second taken for 29.97 makes 1,000.
@@ -17,6 +18,10 @@ _ODD_DRIFT_PPM = 5000
 _ODD_DRIFT_S = 0.5  # less than this in all may be chance
 _BLOCK_INTERVALS = 40
 _WORSE_TIMES, _WORSE_MS = 5, 20
+_SMOOTHED = (
+    "The beats of {} were smoothed because of noise, so its HRV is not compared, and the interval "
+    "errors do not show how well single beats are timed."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,7 @@ class Comparison:
         found = self.alignment
         a, b = self.a.indices.flat(), self.b.indices.flat()
         return {
-            "schema": SCHEMA,
+            **HEADER,
             "a": self.a.to_dict(),
             "b": self.b.to_dict(),
             "alignment": {
@@ -85,14 +90,28 @@ def compare(
 ) -> Comparison:
     """Align recording `a` with reference `b` and measure their agreement.
 
+    A side whose beats were smoothed, or whose verdict is `rate_only`, gives beats, intervals and
+    heart rate, and no HRV. docs/agreement.md describes the method.
+
     Args:
         a, b: Anything that `hrv.analyze` takes.
         max_offset_s: Where both are timed by one clock, the largest delay between them.
         preset, artefacts, detrend, window_s: As for `hrv.analyze`. They bear on the indices only.
 
+    Returns:
+        The alignment, the agreement of the intervals, and the analysis of each side.
+
     Raises:
         NoAlignmentError: The two cannot be shown to hold the same heartbeats.
         NoPulseError: One of them is a measurement that found no usable beats.
+
+    Example:
+        >>> rng = np.random.default_rng(0)
+        >>> strap_ms = rng.normal(900, 40, 200)
+        >>> watch_ms = strap_ms[20:] + rng.normal(0, 3, 180)  # started 20 beats later
+        >>> result = compare(watch_ms, strap_ms)
+        >>> round(result.alignment.offset_s), round(result.intervals.sd)
+        (18, 3)
     """
     settings = choose_settings(preset, artefacts=artefacts, detrend=detrend, window_s=window_s)
     recordings = as_recording(a), as_recording(b)
@@ -104,6 +123,7 @@ def compare(
     )
     warnings = (
         *_warnings(alignment),
+        *(_SMOOTHED.format(side) for side, one in zip("AB", both, strict=True) if one.smoothed),
         *(f"A: {warning}" for warning in first.warnings),
         *(f"B: {warning}" for warning in second.warnings),
     )
@@ -117,7 +137,20 @@ def compare(
 
 
 def summarise(comparisons: Iterable[Comparison]) -> dict[str, Agreement]:
-    """Each index's agreement over many pairs, by flat key, from the pairs where both have it."""
+    """Each index's agreement over many pairs, by flat key, from the pairs where both have it.
+
+    Args:
+        comparisons: Results of `compare`.
+
+    Returns:
+        Bias, limits and correlation under keys such as `rmssd_ms` and `fft.lf_ms2`.
+
+    Example:
+        >>> people_ms = np.random.default_rng(0).normal(900, 40, (3, 100))
+        >>> rmssd = summarise(compare(rr_ms, rr_ms) for rr_ms in people_ms)["rmssd_ms"]
+        >>> rmssd.n, rmssd.bias
+        (3, 0.0)
+    """
     values: dict[str, list[tuple[float, float]]] = {}
     for comparison in comparisons:
         reference = comparison.b.indices.flat()

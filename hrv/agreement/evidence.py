@@ -58,9 +58,9 @@ def misfit_s(a: Train, b: Train, pairs: Pairs, among: Ints) -> float:
 
 def drift(a: Train, b: Train, pairs: Pairs) -> float:
     """Seconds that B's clock gains in each of A's, by least squares between the jumps."""
-    leg = np.cumsum(pairs.after_jump)
+    stretch = np.cumsum(pairs.after_jump)
     time_s = a.time_s[pairs.a]
-    centred_s = time_s - (np.bincount(leg, time_s) / np.bincount(leg))[leg]
+    centred_s = time_s - (np.bincount(stretch, time_s) / np.bincount(stretch))[stretch]
     return float(centred_s @ (b.time_s[pairs.b] - time_s) / (centred_s @ centred_s + 1e-9))
 
 

@@ -10,14 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hrv.agreement.evidence import MIN_INTERVALS, misfit_s
-from hrv.agreement.follow import NIMBLE_GAIN, STEADY_GAIN, Course, Follower, Pairs
+from hrv.agreement.follow import FAST_GAIN, SLOW_GAIN, Matcher, Pairs, Tracking
 from hrv.agreement.train import Train
 
 # A pulse's delay varies with the rhythm, so on real video the wrong beat can fit an eighth
 # better than the right one, and a longer recording would not average that away.
 _CLEARLY_LESS = 0.8
 _MOST_MOVES = 3
-_FOOTHOLD_PAIRS = 11  # an odd number, enough to outvote a few mistimed beats
+_STARTING_PAIRS = 11  # an odd number, enough to outvote a few mistimed beats
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class _Neighbour:
 
 
 def settle(
-    a: Train, b: Train, pairs: Pairs, course: Course, max_offset_s: float | None
+    a: Train, b: Train, pairs: Pairs, tracking: Tracking, max_offset_s: float | None
 ) -> tuple[Pairs, bool]:
     """The best of `pairs` and its neighbours, and whether another of them fits about as well.
 
@@ -46,9 +46,9 @@ def settle(
         best = min(rivals, key=lambda rival: cost(rival.misfit, rival.offset_s), default=None)
         if best is None or cost(best.misfit, best.offset_s) >= cost(1, _offset_s(a, b, pairs)):
             break
-        follower, (i, offset_s) = Follower(a, b), _foothold(a, b, best.pairs)
-        courses = (replace(course, gain=gain) for gain in (STEADY_GAIN, NIMBLE_GAIN))
-        moved = max((follower.pair(0, i, len(a), offset_s, way) for way in courses), key=len)
+        matcher, (i, offset_s) = Matcher(a, b), _starting_beat(a, b, best.pairs)
+        trackings = (replace(tracking, gain=gain) for gain in (SLOW_GAIN, FAST_GAIN))
+        moved = max((matcher.pair(0, i, len(a), offset_s, one) for one in trackings), key=len)
         if len(moved.closing(a, b)) < MIN_INTERVALS:
             break
         pairs, rivals = moved, list(_neighbours(a, b, moved, max_offset_s))
@@ -60,10 +60,10 @@ def _neighbours(
 ) -> Iterator[_Neighbour]:
     # Across a gap, or a missed or extra beat, the next beat in the file is not the heart's next.
     regular = np.append(np.isfinite(b.regular_rr_s()), False)
-    leg = np.cumsum(pairs.after_jump)
+    stretch = np.cumsum(pairs.after_jump)
     for step in (-1, 1):
         kept = regular[pairs.b + max(step, 0)]
-        after_jump = np.diff(leg[kept], prepend=leg[kept][:1]) != 0
+        after_jump = np.diff(stretch[kept], prepend=stretch[kept][:1]) != 0
         here, there = (Pairs(pairs.a[kept], pairs.b[kept] + k, after_jump) for k in (0, step))
         among = np.intersect1d(here.closing(a, b), there.closing(a, b))
         if len(among) < MIN_INTERVALS // 2:
@@ -74,9 +74,9 @@ def _neighbours(
             yield _Neighbour(there, offset_s, misfit)
 
 
-def _foothold(a: Train, b: Train, pairs: Pairs) -> tuple[int, float]:
+def _starting_beat(a: Train, b: Train, pairs: Pairs) -> tuple[int, float]:
     """A well-timed beat near the middle of A, and the offset there."""
-    near = np.arange(max(0, (len(pairs) - _FOOTHOLD_PAIRS) // 2), len(pairs))[:_FOOTHOLD_PAIRS]
+    near = np.arange(max(0, (len(pairs) - _STARTING_PAIRS) // 2), len(pairs))[:_STARTING_PAIRS]
     offsets_s = b.time_s[pairs.b[near]] - a.time_s[pairs.a[near]]
     median = np.argsort(offsets_s)[len(near) // 2]
     return int(pairs.a[near[median]]), float(offsets_s[median])

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from hrv.addresses import refuse_address
+from hrv.agreement.align import NoAlignmentError
 from hrv.agreement.comparison import Comparison, summarise
 from hrv.agreement.statistics import Agreement
-from hrv.errors import HrvError
+from hrv.errors import HrvError, NoPulseError
+from hrv.listing import has_sheet, listed_path
 from hrv.readers.table import read_table
-from hrv.result import SCHEMA
+from hrv.release import HEADER
 
 _A_NAMES = ("a", "video", "file", "recording", "test")
 _B_NAMES = ("b", "reference", "ref", "strap")
@@ -25,8 +28,13 @@ class Outcome:
     b: Path
     result: Comparison | HrvError
 
+    @property
+    def unreadable(self) -> bool:
+        """Whether a file was at fault, as against holding no pulse or another person's."""
+        return not isinstance(self.result, Comparison | NoAlignmentError | NoPulseError)
+
     def to_dict(self) -> dict[str, Any]:
-        files = {"schema": SCHEMA, "files": {"a": str(self.a), "b": str(self.b)}}
+        files = {**HEADER, "files": {"a": str(self.a), "b": str(self.b)}}
         if isinstance(self.result, Comparison):
             return files | self.result.to_dict() | {"error": None}
         empty = dict.fromkeys(("a", "b", "alignment", "beats", "intervals_ms", "indices"))
@@ -55,7 +63,7 @@ class Study:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "schema": SCHEMA,
+            **HEADER,
             "compared": len(self.outcomes) - len(self.errors),
             "failed": len(self.errors),
             "intervals_ms": self.intervals.to_dict() if self.intervals else None,
@@ -68,6 +76,8 @@ def read_pairs(
     path: Path, *, encoding: str | None = None, sheet: str | None = None
 ) -> list[tuple[Path, Path]]:
     """The files in a table's columns `a` (or `video`) and `b` (or `reference`), from its folder."""
+    refuse_address(path)
+    sheet = sheet if has_sheet(path, sheet) else None  # it may be meant for the listed files
     table = read_table(path, expect=_A_NAMES + _B_NAMES, encoding=encoding, sheet=sheet)
     a, b = table.find(*_A_NAMES), table.find(*_B_NAMES)
     if a is None or b is None or not table.rows:
@@ -79,8 +89,7 @@ def read_pairs(
     for row, cells in enumerate(table.rows):
         if not (cells[a] and cells[b]):
             raise table.error(row, "a pair needs two files")
-        # A table made on Windows has backslashes.
-        first, second = (path.parent / cells[i].replace("\\", "/") for i in (a, b))
+        first, second = (listed_path(path.parent, cells[i]) for i in (a, b))
         if (first, second) in pairs:
             raise table.error(row, f"this pair is on line {pairs[first, second]} too")
         pairs[first, second] = table.lines[row]

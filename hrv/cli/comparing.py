@@ -1,16 +1,19 @@
 """What `hrv compare` and `rppg compare` share: their options, output and exit codes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import starmap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hrv.addresses import masked
 from hrv.cli.shell import EXIT_BAD_INPUT, EXIT_NO_PULSE, print_error, print_json
-from hrv.errors import HrvError, NoPulseError
+from hrv.errors import HrvError
 
 if TYPE_CHECKING:
     from hrv.agreement import Comparison
+    from hrv.agreement.study import Outcome
 
 PairsOption = Annotated[
     Path | None,
@@ -41,44 +44,72 @@ def run_comparisons(
     as_json: bool,
     out: Path | None,
     encoding: str | None = None,
+    sheet: str | None = None,
+    compare_all: "Callable[[list[tuple[Path, Path]]], Iterable[Outcome]] | None" = None,
 ) -> None:
-    """Compare `a` with `b`, or every pair of the table `pairs`; show, write and exit."""
-    from rich.console import Console
+    """Compare `a` with `b`, or every pair of the table `pairs`; show, write and exit.
 
-    from hrv.agreement import NoAlignmentError, output
-    from hrv.agreement.study import Outcome, Study, read_pairs
+    `compare_all` runs the pairs of a table, where that is not just `compare` on each in turn.
+    """
+    from hrv.agreement.study import Outcome, read_pairs
 
     def attempt(first: Path, second: Path) -> Outcome:
         try:
             return Outcome(first, second, compare(first, second))
         except HrvError as error:
-            if pairs is None and not isinstance(error, NoAlignmentError | NoPulseError):
-                raise
-            print_error(str(error) if pairs is None else f"{first} and {second}: {error}")
             return Outcome(first, second, error)
 
     if a is not None and b is not None and pairs is None:
-        outcome = attempt(a, b)
-        errors = [outcome.result] if isinstance(outcome.result, HrvError) else []
-        if out is not None:
-            output.write_comparison(out, outcome)
-        if as_json:
-            print_json(outcome.to_dict())
-        elif not isinstance(outcome.result, HrvError):
-            Console().print(output.comparison_tables(outcome.result))
+        outcomes = [attempt(masked(a), masked(b))]
+        _show_one(outcomes[0], as_json, out)
     elif a is None and pairs is not None:
-        study = Study.of([attempt(*pair) for pair in read_pairs(pairs, encoding=encoding)])
-        errors = study.errors
-        if out is not None:
-            output.write_study(out, study)
-        if as_json:
-            print_json(study.to_dict())
-        else:
-            Console().print(output.study_tables(study))
-        if errors:
-            print_error(f"{len(errors)} of {len(study.outcomes)} pairs could not be compared")
+        listed = read_pairs(pairs, encoding=encoding, sheet=sheet)
+        outcomes = []
+        for outcome in compare_all(listed) if compare_all else starmap(attempt, listed):
+            if isinstance(outcome.result, HrvError):
+                print_error(f"{outcome.a} and {outcome.b}: {outcome.result}")
+            outcomes.append(outcome)
+        _show_many(outcomes, as_json, out)
     else:
         raise HrvError("give a recording and its reference, or --pairs TABLE alone")
-    if errors:
-        refused = all(isinstance(error, NoAlignmentError | NoPulseError) for error in errors)
-        raise typer.Exit(EXIT_NO_PULSE if refused else EXIT_BAD_INPUT)
+    if any(isinstance(outcome.result, HrvError) for outcome in outcomes):
+        bad_input = any(outcome.unreadable for outcome in outcomes)
+        raise typer.Exit(EXIT_BAD_INPUT if bad_input else EXIT_NO_PULSE)
+
+
+def _show_one(outcome: "Outcome", as_json: bool, out: Path | None) -> None:
+    from rich.console import Console
+
+    from hrv.output.agreement import comparison_tables
+
+    if isinstance(outcome.result, HrvError):
+        if outcome.unreadable:
+            raise outcome.result
+        print_error(str(outcome.result))
+    if out is not None:
+        from hrv.report.agreement import write_comparison
+
+        write_comparison(out, outcome)
+    if as_json:
+        print_json(outcome.to_dict())
+    elif not isinstance(outcome.result, HrvError):
+        Console().print(comparison_tables(outcome.result))
+
+
+def _show_many(outcomes: "list[Outcome]", as_json: bool, out: Path | None) -> None:
+    from rich.console import Console
+
+    from hrv.agreement.study import Study
+    from hrv.output.agreement import study_tables
+
+    study = Study.of(outcomes)
+    if out is not None:
+        from hrv.report.agreement import write_study
+
+        write_study(out, study)
+    if as_json:
+        print_json(study.to_dict())
+    else:
+        Console().print(study_tables(study))
+    if study.errors:
+        print_error(f"{len(study.errors)} of {len(outcomes)} pairs could not be compared")

@@ -10,16 +10,18 @@ from typing import Any
 from rich.console import Console
 
 from hrv import history
+from hrv.agreement.study import Outcome
 from hrv.cli.shell import EXIT_BAD_INPUT, EXIT_NO_PULSE, print_error, print_json
 from hrv.errors import HrvError
 from hrv.series import Recording
 from rppg.cli.progress import StudyProgress, progress_bar, tell
+from rppg.cli.study_summary import STATUS_TEXT, SUMMARY, tables, tally, write_summary
 from rppg.output.summary import summary
 from rppg.study.cluster import run_on_cluster
 from rppg.study.job import Job, analyze_video
 from rppg.study.plan import with_whole_paths
+from rppg.study.row import Row
 from rppg.study.run import run_study
-from rppg.study.summary import STATUS_TEXT, SUMMARY, Row, tables, tally, write_summary
 from rppg.study.work import save_result
 
 EXIT_INTERRUPTED = 130  # as a shell reports Ctrl-C
@@ -113,6 +115,18 @@ def study(jobs: Sequence[Job], output: Output, processes: int, client: Any) -> i
             Console().print(tables(rows))
             print(tally(rows))
     return _exit_code(rows) if logged else EXIT_BAD_INPUT
+
+
+def compare_pairs(jobs: Sequence[Job]) -> list[Outcome]:
+    """Run a table of pairs as a study that keeps nothing but its comparisons."""
+    rows = [Row(job) for job in jobs]
+    with progress_bar(f"Comparing {len(jobs)} videos") as show:
+        bar = StudyProgress(len(jobs), show)
+        with closing(run_study(jobs, processes=1, client=None, progress=bar.advance)) as running:
+            for index, outcome in running:
+                rows[index] = Row(jobs[index], outcome)
+                bar.finish(index)
+    return [pair for row in rows if (pair := row.pair)]
 
 
 def _announce(row: Row, count: str, output: Output) -> bool:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import av
 from av.container import InputContainer
@@ -124,7 +125,7 @@ class VideoFile(Source):
             if name == "image2" or len(stamps) < PROBED_PACKETS:  # a photograph may hold previews
                 raise HrvError(f"{self.path}: a still picture, not a video")
             return False
-        if container.format.flags & Flags.no_timestamps.value:
+        if Flags.no_timestamps in Flags(container.format.flags):
             return name in SELF_TIMED_FORMATS
         return len(stamps) < PROBED_PACKETS or len(set(stamps)) > 1
 
@@ -163,7 +164,7 @@ class VideoFile(Source):
         if damaged:
             self.warnings.append(f"{damaged} damaged frames were left out")
 
-    def _packets(self, container: InputContainer, stream: av.VideoStream) -> Iterator[av.Packet]:
+    def _packets(self, container: InputContainer, stream: av.VideoStream) -> Iterator[Any]:
         """The picture's packets. The other streams show whether the file reaches its stated end."""
         own_duration = container.format.name.partition(",")[0] in OWN_DURATION_FORMATS
         for packet in container.demux(stream) if own_duration else container.demux():

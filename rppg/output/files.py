@@ -9,6 +9,7 @@ from hrv.files import write_text
 from hrv.readers import write_rr
 from hrv.readers.beats import write_recorded_beats
 from hrv.report.files import RESULT, exists, remove, write_result
+from hrv.result import Analysis
 from rppg.output.report import report_html
 from rppg.result import Result
 from rppg.traces.file import write_traces
@@ -19,6 +20,11 @@ __all__ = ["BEATS", "RESULT", "TRACES", "save"]
 BEATS, WAVE, INTERVALS = "beats.csv", "pulse_wave.csv", "rr.txt"
 TRACES = "traces.npz"
 WAVE_HEADER = "# rppg-hrv-pulse-wave 1\ntime_s,pulse_pct\n"
+NOT_FOR_HRV = """\
+# NOT FOR HRV. The verdict was rate_only: these intervals give a heart rate and nothing more.
+# Each is commented out, so that no program computes HRV from them unawares.
+# beats.csv holds the same beats with their verdict, for `hrv analyze`.
+"""
 
 
 def save(
@@ -29,16 +35,34 @@ def save(
     picture: ArrayLike | None = None,
     traces: Traces | None = None,
 ) -> list[Path]:
-    """Write the result, its report, beats and pulse wave, and a plain RR file; return their paths.
+    """Write the result, its report, beats and pulse wave, and a plain RR file.
 
     Where there was no pulse, only the result and the report are written. The result is written
     last, so that its presence shows that the rest is whole.
 
     Args:
+        result: From `analyze`.
+        folder: Made if need be. An earlier result in it is replaced.
         person_name: Shown in the report, and stored nowhere else.
         picture: The face from `face_picture`, to show in the report in place of an outline.
         traces: From `extract_traces`, to keep as `traces.npz`, which `analyze` takes in place of
             the video. They are kept whatever the verdict.
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        HrvError: A file cannot be written.
+
+    Example:
+        >>> import tempfile, rppg
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     room = rppg.synth.Scene(duration_s=1, width=64, height=64, empty=True)
+        ...     truth = rppg.synth.render(room, f"{folder}/room.mp4")
+        ...     traces = rppg.extract_traces(f"{folder}/room.mp4")
+        ...     paths = rppg.save(rppg.analyze_traces(traces), folder, traces=traces)
+        >>> [path.name for path in paths]
+        ['traces.npz', 'report.html', 'result.json']
     """
     folder = Path(folder)
     # First, and never cleared away with an earlier result: they may be all that is left of a video.
@@ -55,7 +79,16 @@ def save(
         wave = result.wave
         rows = map("{:.4f},{:.5f}\n".format, wave.time_s.tolist(), wave.pulse_pct.tolist())
         write_text(folder / WAVE, WAVE_HEADER + "".join(rows))
-        write_rr(folder / INTERVALS, result.analysis.repaired)
+        _write_intervals(folder / INTERVALS, result.analysis)
     written = write_result(folder, result.to_dict(), report)
     kept = [] if traces is None else [folder / TRACES]
     return [*kept, *(measured if result.analysis else []), *written]
+
+
+def _write_intervals(path: Path, analysis: Analysis) -> None:
+    """Kubios skips comments, so a warning above bare numbers would go unread."""
+    if analysis.has_hrv:
+        write_rr(path, analysis.repaired)
+    else:
+        lines = map("# {:.1f}\n".format, analysis.repaired.rr_ms.tolist())
+        write_text(path, NOT_FOR_HRV + "".join(lines))

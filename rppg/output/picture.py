@@ -21,12 +21,29 @@ SETTLE_S = 1.0  # for a camera's exposure, and for a face that is still coming i
 def face_picture(
     video: str | os.PathLike[str], result: Result, *, fps: float | None = None
 ) -> Plane | None:
-    """The measured face, aligned to the blocks, as 8-bit RGB; None if there was no pulse.
-
-    Kept traces hold no picture, and give None too.
+    """The measured face, aligned to the blocks, for `save` or `report_html`.
 
     Args:
         video, fps: As they were given to `analyze`.
+        result: What `analyze` returned.
+
+    Returns:
+        8-bit RGB. None if there was no pulse, or if `video` is a file of traces.
+
+    Raises:
+        HrvError: The video cannot be read.
+
+    Example:
+        >>> import tempfile, rppg
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     video = f"{folder}/room.mp4"
+        ...     room = rppg.synth.Scene(duration_s=1, width=64, height=64, empty=True)
+        ...     truth = rppg.synth.render(room, video)
+        ...     result = rppg.analyze(video)
+        ...     picture = rppg.face_picture(video, result)
+        ...     page = rppg.report_html(result, picture=picture)
+        >>> picture is None  # nobody was there
+        True
     """
     if result.analysis is None or is_traces_file(Path(video)):
         return None

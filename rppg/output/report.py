@@ -10,12 +10,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from hrv.output.text import name_and_unit, number, span
 from hrv.plots.style import legend_above
 from hrv.report import analysis as core
 from hrv.report.charts import PAGE_WIDTH_IN, inline_svg
 from hrv.report.page import render
 from rppg import plots
-from rppg.output.summary import HEADLINES, posture_text
+from rppg.output.partial import Earned
+from rppg.output.summary import headline, posture_text
 from rppg.quality.factors import ADVISE_BELOW
 from rppg.result import Result
 
@@ -26,9 +28,27 @@ MAX_STRIPS = 3
 def report_html(
     result: Result, *, person_name: str | None = None, picture: ArrayLike | None = None
 ) -> str:
-    """The report as one HTML page. `picture`, from `face_picture`, replaces the face outline."""
+    """The report of one video.
+
+    Args:
+        result: From `analyze`.
+        person_name: Shown as the title.
+        picture: The face from `face_picture`, to show in place of an outline.
+
+    Returns:
+        One HTML page, with no script and no outside request.
+
+    Example:
+        >>> import tempfile, rppg
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     room = rppg.synth.Scene(duration_s=1, width=64, height=64, empty=True)
+        ...     truth = rppg.synth.render(room, f"{folder}/room.mp4")
+        ...     result = rppg.analyze(f"{folder}/room.mp4")
+        >>> "No pulse measured" in rppg.report_html(result)
+        True
+    """
     analysis, quality = result.analysis, result.quality
-    verdict = _verdict(result)
+    verdict, earned = _verdict(result), Earned.by(result)
     person = core.person_facts(replace(analysis.person, posture=None)) if analysis else []
     advice = [reason.message for reason in quality.reasons if reason.message != verdict.detail]
     charts = None
@@ -61,8 +81,8 @@ def report_html(
             posture_text(result) if quality.posture != "unknown" else None,
         ],
         verdict=verdict,
-        cards=core.cards(analysis) if analysis else [],
-        warnings=[*advice, *result.warnings],
+        cards=_cards(result, earned),
+        warnings=[*(earned.missing() if earned else ()), *advice, *result.warnings],
         quality=quality,
         factors=_factors(result),
         poor_below=round(100 * ADVISE_BELOW),
@@ -77,7 +97,7 @@ def _verdict(result: Result) -> core.Verdict:
     if result.analysis is None or quality.verdict != "hrv":
         tone = "refused" if quality.verdict == "none" else "caution"
         deciding = quality.reasons[0].message if quality.reasons else ""
-        return core.Verdict(tone, HEADLINES[quality.verdict], deciding)
+        return core.Verdict(tone, headline(result), deciding)
     verdict = core.verdict_of(result.analysis)
     if result.analysis.uncompensated is None:
         detail = f"{verdict.detail} Timing noise was left in, so variability reads high."
@@ -86,6 +106,18 @@ def _verdict(result: Result) -> core.Verdict:
         return verdict
     timing = f"Each beat is timed to about ±{quality.timing_sd_ms or 0:.1f} ms."
     return replace(verdict, detail=f"{verdict.detail} {timing}")
+
+
+def _cards(result: Result, earned: Earned | None) -> list[core.Card]:
+    cards = core.cards(result.analysis) if result.analysis else []
+    if earned is None:
+        return cards
+    cards = cards[:1]  # the heart rate
+    for key in earned.main_keys:
+        name, unit = name_and_unit(key)
+        interval = f"95 % interval {span(earned.ci95[key])}" if key in earned.ci95 else ""
+        cards.append(core.Card(name, number(earned.values[key]), unit, interval))
+    return cards
 
 
 def _strips_s(result: Result) -> list[tuple[float, float]]:

@@ -3,7 +3,9 @@
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from hrv.output.tables import indices_table, norms_table, note
+from hrv.output.tables import indices_table, new_table, norms_table, note
+from hrv.output.text import label, number, span
+from rppg.output.partial import Earned
 from rppg.result import Result
 
 HEADLINES = {
@@ -11,7 +13,12 @@ HEADLINES = {
     "rate_only": "Heart rate only: HRV cannot be told from this video",
     "none": "No pulse measured",
 }
+IN_PART = "Heart rate and part of HRV measured: no RMSSD from this video"
 _STYLES = {"hrv": "bold green", "rate_only": "bold yellow", "none": "bold red"}
+
+
+def headline(result: Result) -> str:
+    return IN_PART if Earned.by(result) else HEADLINES[result.quality.verdict]
 
 
 def posture_text(result: Result) -> str:
@@ -24,7 +31,7 @@ def summary(result: Result) -> RenderableType:
     """The verdict, the numbers, and what to change."""
     quality, analysis = result.quality, result.analysis
     facts = f"{result.video.name}: {result.end_s - result.start_s:.0f} s"
-    parts: list[RenderableType] = [Text(HEADLINES[quality.verdict], _STYLES[quality.verdict])]
+    parts: list[RenderableType] = [Text(headline(result), _STYLES[quality.verdict])]
     if analysis is None:
         parts.append(note(facts))
     else:
@@ -34,6 +41,8 @@ def summary(result: Result) -> RenderableType:
             parts.append(indices_table(analysis))
         else:
             parts.append(Text(f"\nHeart rate {analysis.heart_rate_bpm:.0f} bpm\n", "bold"))
+        if earned := Earned.by(result):
+            parts.append(_earned_table(earned))
         parts.append(norms_table(analysis))
         if counts := analysis.artefacts.counts:
             kinds = ", ".join(f"{count} {kind}" for kind, count in counts.items())
@@ -41,3 +50,10 @@ def summary(result: Result) -> RenderableType:
     parts += [note(f"• {reason.message}", "") for reason in quality.reasons]
     parts += [note(f"Warning: {warning}", "yellow") for warning in result.warnings]
     return Group(*parts)
+
+
+def _earned_table(earned: Earned) -> RenderableType:
+    table = new_table("Index", "Value", "95 % interval")
+    for key in earned.main_keys:
+        table.add_row(label(key), number(earned.values[key]), span(earned.ci95.get(key)))
+    return Group(table, *(note(sentence, "yellow") for sentence in earned.missing()))

@@ -1,16 +1,18 @@
 """A video against its reference."""
 
-import math
 import os
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from hrv import agreement
 from hrv.agreement import Comparison, NoAlignmentError
-from hrv.errors import HrvError, NoPulseError
+from hrv.agreement.align import check_max_offset
+from hrv.analysis import analyze as analyze_intervals
+from hrv.errors import NoPulseError
 from hrv.series import Recording
 from rppg.pipeline import analyze
 from rppg.reference.detect import Reading, Reference, read_reference
@@ -59,8 +61,7 @@ def compare(
         HrvError: A file or an option cannot be used.
     """
     # All that can be refused is refused before minutes are spent on the video.
-    if max_offset_s is not None and not 0 < max_offset_s < math.inf:
-        raise HrvError("--max-offset must be a number of seconds above 0")
+    check_max_offset(max_offset_s)
     truth = read_reference(Path(reference), Reading(column, unit, encoding, sheet, sample_rate_hz))
     result = analyze(
         video,
@@ -71,13 +72,39 @@ def compare(
         fps=fps,
         progress=progress,
     )
-    if result.analysis is None:
-        raise NoPulseError(f"{result.video.name}: {result.quality.reasons[0].message}")
-    # The file's faults, and why there is no HRV, bear on the comparison too.
-    reasons = result.quality.reasons[: 0 if result.analysis.has_hrv else 1]
-    warnings = (*result.video.warnings, *(reason.message for reason in reasons))
-    measured = replace(result.analysis.recording, warnings=warnings)
-    return compare_beats(measured, truth, Path(video), fps=fps, max_offset_s=max_offset_s)
+    beats = result.analysis.recording if result.analysis else None
+    return compare_measured(
+        result.to_dict(), beats, truth, Path(video), fps=fps, max_offset_s=max_offset_s
+    )
+
+
+def compare_measured(
+    document: dict[str, Any],
+    beats: Recording | None,
+    reference: Reference,
+    video: Path,
+    *,
+    fps: float | None = None,
+    max_offset_s: float | None = None,
+) -> Comparison:
+    """Compare a video's result, new or read back from a study, with its reference.
+
+    Args:
+        document: The result as JSON.
+        beats: Its beats; None where it had no pulse.
+        video: Where it came from, whose frames may time the reference.
+    """
+    name, quality = document["input"]["name"], document["quality"]
+    deciding = [reason["message"] for reason in quality["reasons"][:1]]
+    if beats is None:
+        raise NoPulseError(f"{name}: {deciding[0]}")
+    # The file's faults, and why there is no HRV, bear on the comparison too. Warnings about the
+    # beats are made afresh, for the time that both recordings cover.
+    about_beats = analyze_intervals(replace(beats, warnings=())).warnings
+    warnings = [warning for warning in document["warnings"] if warning not in about_beats]
+    warnings += [] if quality["verdict"] == "hrv" else deciding
+    measured = replace(beats, name=name, format="video", warnings=tuple(warnings))
+    return compare_beats(measured, reference, video, fps=fps, max_offset_s=max_offset_s)
 
 
 def compare_beats(

@@ -50,6 +50,7 @@ class Job:
         label: Its path as the user gave it.
         reference: What to compare it with, if anything.
         reading: How to read that.
+        max_offset_s: The most by which its start can differ from the video's, if known.
         notes: The manifest's other cells, which go into the summary.
         folder: Where its files go, if anywhere.
         fault: Why it cannot run, where that is known beforehand.
@@ -61,6 +62,7 @@ class Job:
     label: str
     reference: Path | None = None
     reading: Reading = field(default_factory=Reading)
+    max_offset_s: float | None = None
     notes: dict[str, str] = field(default_factory=dict)
     folder: Path | None = None
     fault: str | None = None

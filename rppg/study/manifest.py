@@ -2,14 +2,13 @@
 
 import os
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Final
 
-from hrv.addresses import is_address, masked
+from hrv.addresses import is_address
 from hrv.errors import HrvError
+from hrv.listing import listed_path
 from hrv.person import Person
 from hrv.readers.cells import MISSING, key, to_number
 from hrv.readers.table import Table, quote, read_table
@@ -32,8 +31,6 @@ COLUMNS = {
     "reference": ("reference", "reference file", "reference path", "ref", "strap"),
 }
 _POSTURES = {"seated": "sitting", "lying": "supine", "lying down": "supine", "unknown": "auto"}
-# macOS stores accents apart from their letters, and pasted text has no-break spaces.
-_SPELLINGS: Final = ("NFC", "NFD", "NFKC")
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 
 
@@ -76,12 +73,12 @@ def read_manifest(
     seen: dict[str, int] = {}
     for row, texts in enumerate(table.rows):
         cells = {name: texts[i] for name, i in columns.items() if texts[i].lower() not in MISSING}
-        video = _path(path.parent, cells["video"]) if "video" in cells else path
+        video = listed_path(path.parent, cells["video"]) if "video" in cells else path
         job = Job(
             video,
             replace(defaults, person_name=cells.get("person", defaults.person_name)),
             str(video),
-            _path(path.parent, cells["reference"]) if "reference" in cells else None,
+            listed_path(path.parent, cells["reference"]) if "reference" in cells else None,
             notes={table.header[i]: texts[i] for i in others},
         )
         try:
@@ -112,15 +109,6 @@ def _check_comments(table: Table, video_column: int, tell: Callable[[str], None]
                 Path(cell.strip("# "))
             ):
                 tell(f"{table.name}: {quote(cell)} is in a comment or title, and was left out.")
-
-
-def _path(folder: Path, cell: str) -> Path:
-    """From the manifest's folder. Windows writes backslashes."""
-    text = os.path.expanduser(cell.strip('"').replace("\\", "/"))  # noqa: PTH111 (never raises)
-    if is_address(Path(text)) and not os.path.lexists(folder / text):
-        return masked(Path(text))
-    spellings = [text, *(unicodedata.normalize(form, text) for form in _SPELLINGS)]
-    return folder / next((name for name in spellings if os.path.lexists(folder / name)), text)
 
 
 def _options(cells: dict[str, str], defaults: Options) -> Options:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from hrv.errors import HrvError
+from hrv.errors import HrvError, NoPulseError
 from hrv.output.folders import folder_name
 from rppg.frames.reading import takes_fps
-from rppg.reference.detect import Reading
-from rppg.study.discover import recordings_in
+from rppg.reference.detect import Reading, read_reference
+from rppg.study.discover import one_recording, recordings_in
 from rppg.study.job import Job, Options
 from rppg.study.manifest import is_manifest, read_manifest
 
@@ -52,15 +52,30 @@ def plan(
         name = folder_name(job.video)
         uses[name] += 1
         name += f"-{uses[name]}" if uses[name] > 1 else ""
-        # A study may mix recordings that have their own times with ones that have none.
-        fps = job.options.fps if job.options.fps is None or takes_fps(job.video) else None
-        jobs[index] = replace(
-            job,
-            options=replace(job.options, fps=fps),
-            reading=reading,
-            folder=None if out is None else out / name,
-        )
+        folder = None if out is None else out / name
+        jobs[index] = replace(_fps_if_needed(job), reading=reading, folder=folder)
     return jobs
+
+
+def plan_pair(job: Job) -> Job:
+    """The job for a row of a table of pairs. With no result to keep, a bad reference stops it."""
+    video = job.video
+    try:
+        video = one_recording(job.video)
+        if job.reference is not None:
+            read_reference(job.reference, job.reading)
+    except NoPulseError:
+        pass  # a refusal and no fault of the file; the comparison will say so
+    except HrvError as error:
+        return replace(job, fault=str(error))
+    return _fps_if_needed(replace(job, video=video))
+
+
+def _fps_if_needed(job: Job) -> Job:
+    """A study may mix recordings that have their own times with ones that have none."""
+    if job.options.fps is None or takes_fps(job.video):
+        return job
+    return replace(job, options=replace(job.options, fps=None))
 
 
 def with_whole_paths(job: Job) -> Job:

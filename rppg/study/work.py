@@ -4,11 +4,11 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from hrv.errors import HrvError, NoPulseError
+from hrv.errors import HrvError
 from hrv.output.csv import flat_row
 from rppg.output.files import TRACES, save
 from rppg.output.picture import face_picture
-from rppg.reference.comparison import compare_beats
+from rppg.reference.comparison import compare_measured
 from rppg.reference.detect import read_reference
 from rppg.result import Result
 from rppg.study import store
@@ -47,12 +47,14 @@ def with_comparison(job: Job, measured: Measured) -> Measured:
     if job.reference is None:
         return measured
     try:
-        reference = read_reference(job.reference, job.reading)
-        if measured.recording is None:
-            raise NoPulseError("the video holds no pulse to compare")
-        # The same whether the beats are new or were read back.
-        recording = replace(measured.recording, name=job.label, format="video", warnings=())
-        comparison = compare_beats(recording, reference, job.video, fps=job.options.fps)
+        comparison = compare_measured(
+            measured.document,
+            measured.recording,
+            read_reference(job.reference, job.reading),
+            job.video,
+            fps=job.options.fps,
+            max_offset_s=job.max_offset_s,
+        )
     except Exception as error:
         return replace(measured, comparison=explain(error))
     return replace(measured, comparison=comparison)

@@ -43,7 +43,9 @@ def write_traces(path: Path, traces: Traces) -> None:
     video["started_at"] = traces.video.started_at and traces.video.started_at.isoformat()
     header = {"format": FORMAT, "version": VERSION, "release": RELEASE, "video": video}
     # Column by column, a value lies beside its like, and packs better.
-    arrays = {name: np.asfortranarray(traces.samples[name]) for name in SAMPLE.names or ()}
+    arrays: dict[str, Any] = {
+        name: np.asfortranarray(traces.samples[name]) for name in SAMPLE.names or ()
+    }
     text = json.dumps(header, default=lambda number: number.item())
     with atomic_path(path) as partial:
         np.savez_compressed(partial, header=np.array(text), **arrays)

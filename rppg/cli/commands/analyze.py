@@ -8,6 +8,7 @@ import typer
 
 from hrv.addresses import masked
 from hrv.cli import options as opt
+from hrv.cli import reading as how_to_read
 from hrv.cli.history_options import DbOption, PersonOption
 from hrv.cli.shell import JsonOption
 from hrv.errors import HrvError
@@ -68,10 +69,10 @@ def analyze(
             metavar="ADDRESS", help="Run on this Dask scheduler.", rich_help_panel=_STUDIES
         ),
     ] = None,
-    encoding: opt.EncodingOption = None,
-    sheet: opt.SheetOption = None,
+    encoding: how_to_read.EncodingOption = None,
+    sheet: how_to_read.SheetOption = None,
     column: video_options.ColumnOption = None,
-    unit: opt.UnitOption = None,
+    unit: how_to_read.UnitOption = None,
     sample_rate: video_options.SampleRateOption = None,
 ) -> None:
     """Heart rate and HRV from a recorded video of a face, or from a whole study."""

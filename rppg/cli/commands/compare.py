@@ -1,17 +1,20 @@
 """`rppg compare`: a video against a chest strap or a contact pulse."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hrv.cli import options as opt
+from hrv.cli import reading as how_to_read
 from hrv.cli.comparing import MaxOffsetOption, OutOption, PairsOption, run_comparisons
 from hrv.cli.shell import JsonOption
 from rppg.cli import video_options
 
 if TYPE_CHECKING:
     from hrv.agreement import Comparison
+    from hrv.agreement.study import Outcome
 
 
 def register(app: typer.Typer) -> None:
@@ -37,18 +40,23 @@ def compare(
     fps: video_options.FpsOption = None,
     max_offset: MaxOffsetOption = None,
     column: video_options.ColumnOption = None,
-    unit: opt.UnitOption = None,
+    unit: how_to_read.UnitOption = None,
     sample_rate: video_options.SampleRateOption = None,
-    encoding: opt.EncodingOption = None,
-    sheet: opt.SheetOption = None,
+    encoding: how_to_read.EncodingOption = None,
+    sheet: how_to_read.SheetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
     """Agreement of a video with a chest strap or contact pulse that was recorded with it."""
+    from hrv.agreement.align import check_max_offset
+    from hrv.listing import listed_sheet
     from rppg.cli.progress import progress_bar
     from rppg.reference import comparison
+    from rppg.reference.detect import Reading
     from rppg.study.discover import one_recording
     from rppg.study.store import check_writable
+
+    reading = Reading(column, unit, encoding, sheet, sample_rate)
 
     def compare_files(first: Path, second: Path) -> "Comparison":
         with progress_bar("Reading the video") as progress:
@@ -69,8 +77,29 @@ def compare(
                 progress=progress,
             )
 
+    def compare_all(listed: list[tuple[Path, Path]]) -> "list[Outcome]":
+        from rppg.cli.analyzing import compare_pairs
+        from rppg.study.job import Job, Options
+        from rppg.study.plan import plan_pair
+
+        check_max_offset(max_offset)
+        options = Options(method, posture, start, end, fps)
+        jobs = []
+        for a, b in listed:
+            own = replace(reading, sheet=listed_sheet(b, sheet, pairs))
+            jobs.append(plan_pair(Job(a, options, str(a), b, own, max_offset)))
+        return compare_pairs(jobs)
+
     if out is not None:
         check_writable(out)
     run_comparisons(
-        compare_files, video, reference, pairs, as_json=as_json, out=out, encoding=encoding
+        compare_files,
+        video,
+        reference,
+        pairs,
+        as_json=as_json,
+        out=out,
+        encoding=encoding,
+        sheet=sheet,
+        compare_all=compare_all,
     )

@@ -9,7 +9,7 @@ import typer
 from hrv.cli.shell import EXIT_NO_PULSE, JsonOption, print_json
 
 if TYPE_CHECKING:
-    from rich.table import Table
+    from rich.console import RenderableType
 
     from rppg.result import Result
     from rppg.synth import Truth
@@ -32,7 +32,7 @@ def demo(
     from hrv.output.tables import note
     from rppg.cli.progress import progress_bar
     from rppg.output.files import save
-    from rppg.output.summary import HEADLINES
+    from rppg.output.summary import headline
     from rppg.pipeline import analyze
     from rppg.synth import load_scene, render
 
@@ -48,7 +48,7 @@ def demo(
     else:
         quality = result.quality
         Console().print(
-            note(f"{HEADLINES[quality.verdict]}; quality {quality.score} of 100.", "bold"),
+            note(f"{headline(result)}; quality {quality.score} of 100.", "bold"),
             _beside_truth(result, truth),
             note(f"The video is synthetic: {scene.duration_s:g} s of a drawn face."),
             note("Try your own with: rppg analyze VIDEO"),
@@ -60,11 +60,17 @@ def demo(
         raise typer.Exit(EXIT_NO_PULSE)
 
 
-def _beside_truth(result: "Result", truth: "Truth") -> "Table":
-    from hrv.output.tables import new_table
+def _beside_truth(result: "Result", truth: "Truth") -> "RenderableType":
+    from rich.console import Group
+
+    from hrv.output.tables import new_table, note
     from hrv.output.text import label, number, span
+    from rppg.output.partial import Earned
 
     measured = result.analysis.indices.flat() if result.analysis else {}
+    ci95, missing = result.ci95, []
+    if earned := Earned.by(result):
+        measured, ci95, missing = measured | earned.values, earned.ci95, earned.missing()
     table = new_table("Index", "Measured", "95 % interval", "True")
     for key, true in (
         ("mean_hr_bpm", truth.heart_rate_bpm),
@@ -72,7 +78,5 @@ def _beside_truth(result: "Result", truth: "Truth") -> "Table":
         ("sdnn_ms", truth.sdnn_ms),
         ("breathing_rate_per_min", truth.scene.breathing_per_min),
     ):
-        table.add_row(
-            label(key), number(measured.get(key)), span(result.ci95.get(key)), number(true)
-        )
-    return table
+        table.add_row(label(key), number(measured.get(key)), span(ci95.get(key)), number(true))
+    return Group(table, *(note(sentence, "yellow") for sentence in missing))

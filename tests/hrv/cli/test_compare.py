@@ -2,8 +2,11 @@ import csv
 import json
 
 import numpy as np
+import openpyxl
 import pytest
+from typer.testing import CliRunner
 
+from hrv.cli.app import app
 from scripts.bench.agreement import jittered, paced
 
 
@@ -48,3 +51,26 @@ def test_many_pairs_survive_a_bad_one(command, folder):
     differences = [float(row["rmssd_ms.a"]) - float(row["rmssd_ms.b"]) for row in good]
     rmssd = json.loads((folder / "agreement.json").read_text())["indices"]["rmssd_ms"]
     assert (rmssd["n"], rmssd["bias"]) == (3, pytest.approx(np.mean(differences)))
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+
+
+def test_a_sheet_may_be_the_tables_or_the_listed_files(folder):
+    rr = [[value] for value in np.loadtxt(folder / "b0.txt")]
+    workbook(folder / "one.xlsx", Data=rr)
+    workbook(folder / "two.xlsx", Other=rr[::-1], RR=rr)
+    monday, tuesday = ([["a", "b"], [name, "one.xlsx"]] for name in ("a1.txt", "a0.txt"))
+    workbook(folder / "days.xlsx", Monday=monday, Tuesday=tuesday)
+    workbook(folder / "pairs.xlsx", Pairs=[["a", "b"], ["a0.txt", "two.xlsx"]])
+    for table, sheet in (("days.xlsx", "tuesday"), ("pairs.xlsx", "RR")):
+        words = ["compare", "--pairs", str(folder / table), "--sheet", sheet, "--json"]
+        (pair,) = json.loads(CliRunner().invoke(app, words).stdout)["pairs"]
+        assert (pair["files"]["a"], pair["error"]) == (str(folder / "a0.txt"), None)

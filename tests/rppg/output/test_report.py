@@ -1,3 +1,5 @@
+import csv
+import io
 import json
 import re
 from dataclasses import replace
@@ -5,13 +7,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from rich.console import Console
 
 import hrv
 import rppg
+from hrv.indices.result import Indices
 from hrv.report import files
 from rppg import plots
+from rppg.cli.commands.demo import _beside_truth
+from rppg.cli.study_summary import tables, write_summary
 from rppg.output.picture import face_picture
 from rppg.output.report import report_html
+from rppg.output.summary import summary
+from rppg.quality.partial import Partial
+from rppg.study.job import Job, Measured, Options
+from rppg.study.row import Row
 from rppg.synth import load_scene, render
 from tests.pages import Page
 
@@ -83,6 +93,52 @@ def test_a_heart_rate_alone_shows_no_hrv(clip, rate_only):
     assert shown_bpm == pytest.approx(clip[2].heart_rate_bpm, abs=3)
     assert not re.search("RMSSD|SDNN|ms²|Breathing rate", page.text)
     assert page.charts == VIDEO_CHARTS
+
+
+@pytest.fixture(scope="module")
+def in_part(rate_only):
+    earned = {"sdnn_ms": 48.2, "sd2_ms": 64.3, "lomb.lf_ms2": 812, "breathing_rate_per_min": 14.4}
+    ci95 = {key: (0.75 * value, 1.25 * value) for key, value in earned.items()}
+    why = dict.fromkeys(("rmssd_ms", "fft.hf_ms2"), "timing noise drowns them")
+    return replace(rate_only, partial=Partial(Indices.from_flat(earned), ci95, why))
+
+
+def printed(renderable):
+    console = Console(width=200, file=io.StringIO())
+    console.print(renderable)
+    return " ".join(console.file.getvalue().split())
+
+
+def test_earned_indices_are_shown_with_their_intervals_and_what_is_missing(clip, in_part, tmp_path):
+    row = Row(Job(clip[0], Options(), "a.mp4"), Measured(in_part.to_dict(), {}, None))
+    write_summary(tmp_path, [row])
+    with (tmp_path / "summary.csv").open() as file:
+        (cells,) = csv.DictReader(file)
+    assert (cells["status"], cells["sdnn_ms"], cells["partial.sdnn_ms"]) == (
+        "rate_only",
+        "",
+        "48.2",
+    )
+    assert cells["partial.lomb.lf_ms2.ci95_high"] == "1015"
+
+    page, terminal, study = Page(report_html(in_part)).text, summary(in_part), tables([row])
+    demo = printed(_beside_truth(in_part, clip[2]))
+    for text in (page, printed(terminal), printed(study), demo):
+        assert re.search(r"SDNN.*48\.2.{1,20}36(\.2)?–60", text)
+        assert "No RMSSD or HF: timing noise drowns them." in text
+        assert "14.4" in text
+        assert text == demo or re.search(r"64\.3.*812.{1,20}609–1015", text)
+    assert "part of HRV" in page
+
+
+def test_rr_txt_offers_intervals_only_where_they_earned_hrv(tmp_path, known, rate_only):
+    rppg.save(known, tmp_path)
+    assert np.loadtxt(tmp_path / "rr.txt") == pytest.approx(known.analysis.repaired.rr_ms, abs=0.1)
+    rppg.save(rate_only, tmp_path)
+    lines = (tmp_path / "rr.txt").read_text().splitlines()
+    assert "rate_only" in lines[0]
+    assert all(line.startswith("#") for line in lines)
+    assert float(lines[-1][1:]) == pytest.approx(rate_only.analysis.repaired.rr_ms[-1], abs=0.1)
 
 
 def test_the_picture_is_the_aligned_face_and_shown_on_request(clip, rate_only, refused):

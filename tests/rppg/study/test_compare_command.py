@@ -1,6 +1,7 @@
 """`rppg compare`, which is tested here to share the study's video."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 from rppg import pipeline
+from rppg.traces.file import write_traces
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +34,19 @@ def test_a_strap_that_started_earlier(rppg, clip):
     assert found["intervals_ms"]["sd"] < 10
     assert abs(found["indices"]["rmssd_ms"]["difference"]) < 5
     assert Path("out/bland-altman.png").is_file()
+
+
+def test_a_table_of_pairs_and_a_manifest_give_the_same_comparison(rppg, clip):
+    traces_ = traces(clip.video)
+    write_traces(Path("a.npz"), replace(traces_, video=replace(traces_.video, warnings=("cut",))))
+    Path("pairs.csv").write_text(f"video,reference\na.npz,{clip.strap}\n")
+    (pair,) = json.loads(rppg("compare", "--pairs", "pairs.csv", "--json").out)["pairs"]
+    assert "A: cut" in pair["warnings"]
+    assert pair["intervals_ms"]["sd"] < 10
+    for _ in range(2):  # new, and then read back
+        row = json.loads(rppg("analyze", "pairs.csv", "--out", "out", "--json").out)
+        for key in ("warnings", "beats", "intervals_ms", "indices"):
+            assert row["study"]["agreement"][key] == pair[key]
 
 
 def test_a_stranger_and_an_empty_room_are_refused(rppg, clip):

@@ -1,25 +1,14 @@
-"""Comparisons as terminal tables and as files."""
-
-import json
-from collections.abc import Mapping
-from contextlib import suppress
-from pathlib import Path
-from typing import Any
+"""Comparisons as terminal tables."""
 
 from rich.console import Group, RenderableType
 
 from hrv.agreement.comparison import Comparison, difference
-from hrv.agreement.plot import plot_bland_altman
 from hrv.agreement.statistics import Agreement
-from hrv.agreement.study import Outcome, Study
-from hrv.files import atomic_path, write_text
-from hrv.output.csv import Cell, write_csv
+from hrv.agreement.study import Study
 from hrv.output.tables import SUMMARY_KEYS, new_table, note
 from hrv.output.text import MISSING, label, number
 
-_PLOTTED_KEYS = ("mean_hr_bpm", "rmssd_ms", "sdnn_ms", "fft.lf_ms2", "fft.hf_ms2")
-_INTERVALS = "Interval, ms"
-_OTHER_FILES = ("bland-altman.png", "matched-intervals.csv", "by-pair.csv", "by-index.csv")
+INTERVALS = "Interval, ms"
 
 
 def comparison_tables(comparison: Comparison) -> RenderableType:
@@ -88,7 +77,7 @@ def study_tables(study: Study) -> RenderableType:
             pairs.add_row(name, *[MISSING] * 6)
     bias = new_table("Index", "n", "A", "B", "Bias", "Limits of agreement")
     strength = new_table("Index", "Pearson's r", "Concordance", "Effect size")
-    for name_and_unit, one in _named(study, SUMMARY_KEYS).items():
+    for name_and_unit, one in by_label(study, SUMMARY_KEYS).items():
         means = number(one.mean_a), number(one.mean_b)
         bias.add_row(name_and_unit, str(one.n), *means, _signed(one.bias), _limits(one))
         cells = _fixed(one.pearson), _concordance(one), _fixed(one.effect_size)
@@ -96,73 +85,10 @@ def study_tables(study: Study) -> RenderableType:
     return Group(pairs, *([bias, strength] if study.intervals else []), *remarks)
 
 
-def write_comparison(folder: Path, outcome: Outcome) -> None:
-    """Write agreement.json, and for an aligned pair its intervals and their plot."""
-    _write_json(folder, outcome.to_dict())
-    if isinstance(outcome.result, Comparison):
-        found = outcome.result.alignment
-        rows = zip(
-            found.end_s.tolist(), found.a_rr_ms.tolist(), found.b_rr_ms.tolist(), strict=True
-        )
-        names = ("a_time_s", "a_rr_ms", "b_rr_ms")
-        write_csv(
-            folder / "matched-intervals.csv", (dict(zip(names, row, strict=True)) for row in rows)
-        )
-        _write_plots(folder, {_INTERVALS: outcome.result.intervals})
-
-
-def write_study(folder: Path, study: Study) -> None:
-    """Write agreement.json, by-pair.csv and, unless all failed, by-index.csv and the plots."""
-    _write_json(folder, study.to_dict())
-    write_csv(folder / "by-pair.csv", map(_pair_row, study.outcomes))
-    if study.intervals:
-        everything = {"intervals_ms": study.intervals, **study.indices}
-        write_csv(folder / "by-index.csv", (_summary_row(*item) for item in everything.items()))
-        _write_plots(folder, _named(study, _PLOTTED_KEYS))
-
-
-def _named(study: Study, keys: tuple[str, ...]) -> dict[str, Agreement]:
+def by_label(study: Study, keys: tuple[str, ...]) -> dict[str, Agreement]:
+    """The agreement of the intervals and of these indices, under their names for people."""
     named = {label(key): study.indices[key] for key in keys if key in study.indices}
-    return {_INTERVALS: study.intervals, **named} if study.intervals else named
-
-
-def _pair_row(outcome: Outcome) -> dict[str, Cell]:
-    row: dict[str, Cell] = {"a": str(outcome.a), "b": str(outcome.b), "error": None}
-    if not isinstance(outcome.result, Comparison):
-        return row | {"error": str(outcome.result)}
-    document = outcome.result.to_dict()
-    row |= {name: document["alignment"][name] for name in ("offset_s", "drift_ppm", "common_s")}
-    row |= document["beats"]
-    row |= {f"interval_{name}_ms": document["intervals_ms"][name] for name in ("bias", "sd")}
-    for key, values in document["indices"].items():
-        row |= {f"{key}.a": values["a"], f"{key}.b": values["b"]}
-    return row | {"warnings": " ".join(outcome.result.warnings)}
-
-
-def _summary_row(key: str, agreement: Agreement) -> dict[str, Cell]:
-    row = {"index": key, **agreement.to_dict()}
-    for name in ("bias_ci95", "limits"):
-        row[f"{name}_low"], row[f"{name}_high"] = row.pop(name) or (None, None)
-    return row
-
-
-def _write_json(folder: Path, document: dict[str, Any]) -> None:
-    write_text(folder / "agreement.json", json.dumps(document, indent=1, allow_nan=False) + "\n")
-    for name in _OTHER_FILES:  # an earlier run's results must not pass for this one's
-        with suppress(OSError):
-            (folder / name).unlink()
-
-
-def _write_plots(folder: Path, panels: Mapping[str, Agreement]) -> None:
-    from matplotlib.figure import Figure
-
-    columns = min(2, len(panels))
-    rows = -(-len(panels) // columns)
-    figure = Figure(figsize=(2 + 4.5 * columns, 1 + 3.2 * rows), layout="constrained")
-    for place, (name, agreement) in enumerate(panels.items(), 1):
-        plot_bland_altman(figure.add_subplot(rows, columns, place), agreement, label=name)
-    with atomic_path(folder / "bland-altman.png") as partial:
-        figure.savefig(partial, dpi=150)
+    return {INTERVALS: study.intervals, **named} if study.intervals else named
 
 
 def _signed(value: float | None) -> str:

@@ -1,23 +1,30 @@
 """The Bland-Altman plot."""
 
-from typing import TYPE_CHECKING
+from matplotlib.axes import Axes
 
 from hrv.agreement.statistics import Agreement
 from hrv.output.text import number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _POINTS, _LINES = "#1f6f8b", "#333333"
 _CROWDED = 100
 
 
-def plot_bland_altman(ax: "Axes", agreement: Agreement, *, label: str = "Interval, ms") -> None:
+def plot_bland_altman(ax: Axes, agreement: Agreement, *, label: str = "Interval, ms") -> None:
     """Draw each difference against its pair's mean, with the bias and the limits of agreement.
 
+    After Bland and Altman 1986, The Lancet 327:307-310.
+
     Args:
+        ax: The Matplotlib axis to draw on.
         agreement: `Comparison.intervals`, or one index from `summarise`.
         label: What was measured, with its unit.
+
+    Example:
+        >>> from matplotlib.figure import Figure
+        >>> ax = Figure().add_subplot()
+        >>> plot_bland_altman(ax, Agreement.of([41, 52, 60], [40, 50, 57]), label="RMSSD, ms")
+        >>> ax.get_title("left").splitlines()[1]
+        'bias 2.00, limits 0.040 to 3.96, n = 3'
     """
     crowded = agreement.n > _CROWDED
     ax.scatter(

@@ -1,0 +1,159 @@
+"""A study's rows as one CSV, and as tables for the terminal."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Group, RenderableType
+
+from hrv.agreement import Comparison
+from hrv.output.agreement import study_tables
+from hrv.output.csv import Cell, write_csv
+from hrv.output.tables import new_table, note
+from hrv.output.text import MISSING, label, number
+from hrv.report.agreement import write_study
+from rppg.output.partial import Earned
+from rppg.study.row import Row, agreement
+
+SUMMARY = "summary.csv"
+STATUS_TEXT = {
+    "hrv": "HRV",
+    "rate_only": "rate only",
+    "none": "no pulse",
+    "failed": "failed",
+    "not_run": "not run",
+}
+# Always there, so that a script finds them even where no video gave a number.
+_MAIN_KEYS = ("mean_rr_ms", "rmssd_ms", "sdnn_ms")
+
+
+def write_summary(out: Path, rows: Sequence[Row]) -> None:
+    write_csv(out / SUMMARY, map(_cells, rows))
+    if study := agreement(rows):
+        write_study(out, study)
+
+
+def tables(rows: Sequence[Row]) -> RenderableType:
+    """A line a video, the indices that were earned in part, and the agreement with references."""
+    named = any(row.job.options.person_name for row in rows)
+    headers = ("Result", "Quality", "Rate, bpm", "RMSSD, ms")
+    table = new_table("Video", *(["Person"] if named else []), *headers)
+    names = _short_labels(rows)
+    for row, name in zip(rows, names, strict=True):
+        document = row.document
+        rmssd_ms = (document["hrv"] or {}).get("rmssd_ms")
+        table.add_row(
+            note(name, ""),
+            *([note(row.job.options.person_name or "", "")] if named else []),
+            "in part" if _earned(row) else STATUS_TEXT[row.status],
+            str(document["quality"]["score"]) if row.measured else MISSING,
+            number(document["heart_rate_bpm"]),
+            _with_interval(rmssd_ms, document["ci95"].get("rmssd_ms")),
+        )
+    parts = [table, *_partial_tables(rows, names)]
+    if study := agreement(rows):
+        parts += [note("Video (A) against reference (B)", "bold"), study_tables(study)]
+    return Group(*parts)
+
+
+def tally(rows: Sequence[Row]) -> str:
+    """The last line."""
+    statuses = [row.status for row in rows]
+    measured = statuses.count("hrv") + statuses.count("rate_only")
+    parts = [f"{measured} measured"]
+    for status, text in (("none", "without a pulse"), ("not_run", "not run")):
+        parts += [f"{statuses.count(status)} {text}"] if status in statuses else []
+    line = f"{len(rows)} video{'s' * (len(rows) != 1)}: {', '.join(parts)}"
+    line += f", {statuses.count('failed')} failed"
+    if uncompared := sum(row.reference_error is not None for row in rows):
+        line += f"; {uncompared} not compared with the reference"
+    if reused := sum(row.measured.reused for row in rows if row.measured):
+        line += f"; {reused} skipped as already finished"
+    return line + "."
+
+
+def _cells(row: Row) -> dict[str, Cell]:
+    """A row of the summary."""
+    options = row.job.options
+    document = row.measured.document if row.measured else {}
+    quality = document.get("quality", {})
+    cells: dict[str, Cell] = {
+        "file": row.job.label,
+        "person": options.person_name,
+        "status": row.status,
+        "error": row.error,
+        "heart_rate_bpm": document.get("heart_rate_bpm"),
+        **dict.fromkeys(_MAIN_KEYS),
+        "quality_score": quality.get("score"),
+        "reasons": " ".join(reason["message"] for reason in quality.get("reasons", ())),
+        "posture": quality.get("posture"),
+        "posture_guessed": quality.get("posture_guessed"),
+        "age_years": options.person.age_years,
+        "sex": options.person.sex,
+        "athlete": options.person.athlete,
+        "breathing": options.breathing,
+        "method": options.method,
+        "version": row.job.version,
+        "folder": row.folder_name,
+        **{f"manifest.{name}": text for name, text in row.job.notes.items()},
+    }
+    if row.job.reference is not None:
+        result = row.measured and row.measured.comparison
+        compared = result if isinstance(result, Comparison) else None
+        cells |= {
+            "reference": str(row.job.reference),
+            "reference_error": str(row.reference_error or ""),
+            "beat_f1": compared.f1 if compared else None,
+            "interval_error_sd_ms": compared.intervals.sd if compared else None,
+        }
+    if row.measured:
+        warnings = " ".join(document["warnings"])
+        cells |= row.measured.row | {"file": row.job.label, "warnings": warnings}
+        cells |= _partial_cells(row)
+    return cells
+
+
+def _earned(row: Row) -> Earned | None:
+    return Earned.of(row.document.get("partial"))
+
+
+def _partial_cells(row: Row) -> dict[str, Cell]:
+    """Under names of their own, so that no script takes them for those of the verdict `hrv`."""
+    if (earned := _earned(row)) is None:
+        return {}
+    cells: dict[str, Cell] = {}
+    for key, value in earned.values.items():
+        name = f"partial.{key}"
+        low, high = earned.ci95.get(key, (None, None))
+        cells |= {name: value, f"{name}.ci95_low": low, f"{name}.ci95_high": high}
+    return cells | {"partial.missing": " ".join(earned.missing())}
+
+
+def _partial_tables(rows: Sequence[Row], names: list[str]) -> list[RenderableType]:
+    found = [(name, one) for name, row in zip(names, rows, strict=True) if (one := _earned(row))]
+    if not found:
+        return []
+    keys = list(dict.fromkeys(key for _, earned in found for key in earned.main_keys))
+    table = new_table("Video", *map(label, keys), title="Measured in part, with 95 % intervals")
+    videos: dict[str, list[str]] = {}
+    for name, earned in found:
+        cells = (_with_interval(earned.values.get(key), earned.ci95.get(key)) for key in keys)
+        table.add_row(note(name, ""), *cells)
+        for sentence in earned.missing():
+            videos.setdefault(sentence, []).append(name)
+    return [table, *(note(f"{text} ({', '.join(group)})") for text, group in videos.items())]
+
+
+def _with_interval(value: float | None, interval: Sequence[Any] | None) -> str:
+    if value is None or not interval:
+        return number(value)
+    return "{} ({:.0f}–{:.0f})".format(number(value), *interval)
+
+
+def _short_labels(rows: Sequence[Row]) -> list[str]:
+    """The paths without the folders that they all share."""
+    paths = [Path(row.job.label).parts for row in rows]
+    shared = 0
+    while all(len(parts) > shared + 1 and parts[shared] == paths[0][shared] for parts in paths):
+        shared += 1
+    return [str(Path(*parts[shared:])) for parts in paths]

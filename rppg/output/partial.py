@@ -1,0 +1,69 @@
+"""What to show of a result whose slow indices stand although its RMSSD does not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from hrv.indices.result import KEYS, METHODS
+from hrv.output.text import name_and_unit
+from rppg.result import Result
+
+# What a reader looks for. A band is shown from the first spectrum that has it.
+_MAIN = ("rmssd_ms", "sdnn_ms", "sd2_ms", "lf_ms2", "hf_ms2", "breathing_rate_per_min")
+_RATE_KEYS = ("mean_rr_ms", "mean_hr_bpm")
+_NO_REASON = "the beats were not timed well enough"
+
+
+@dataclass(frozen=True)
+class Earned:
+    """The indices under `partial`, by flat key.
+
+    Attributes:
+        values: Those that were earned, other than the heart rate.
+        ci95: Their 95 % intervals.
+        unavailable: Why the others were not.
+    """
+
+    values: dict[str, float]
+    ci95: dict[str, tuple[float, float]]
+    unavailable: dict[str, str]
+
+    @classmethod
+    def of(cls, partial: dict[str, Any] | None) -> Earned | None:
+        """From a result's JSON, which is all that a study keeps. None if nothing was earned."""
+        if partial is None:
+            return None
+        values = {}
+        for key in KEYS:
+            method, _, name = key.rpartition(".")
+            value = (partial["hrv"][method] if method else partial["hrv"]).get(name)
+            if value is not None and key not in _RATE_KEYS:
+                values[key] = value
+        ci95 = {key: (low, high) for key, (low, high) in partial["ci95"].items()}
+        return cls(values, ci95, partial["unavailable"]) if values else None
+
+    @classmethod
+    def by(cls, result: Result) -> Earned | None:
+        return cls.of(result.partial.to_dict() if result.partial else None)
+
+    @property
+    def main_keys(self) -> list[str]:
+        """The earned indices that a summary shows."""
+        found = (next((key for key in _keys(name) if key in self.values), None) for name in _MAIN)
+        return [key for key in found if key]
+
+    def missing(self) -> list[str]:
+        """A sentence for each reason why main indices were not earned."""
+        names: dict[str, list[str]] = {}
+        for name in _MAIN:
+            keys = _keys(name)
+            if not any(key in self.values for key in keys):
+                reason = next(filter(None, map(self.unavailable.get, keys)), _NO_REASON)
+                shown = name_and_unit(name)[0]
+                names.setdefault(reason, []).append(shown if shown.isupper() else shown.lower())
+        return [f"No {' or '.join(group)}: {why.rstrip('.')}." for why, group in names.items()]
+
+
+def _keys(name: str) -> list[str]:
+    return [name] if name in KEYS else [f"{method}.{name}" for method in METHODS]

@@ -1,0 +1,99 @@
+"""What came of each job of a study, and of all of them against their references."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hrv.agreement.study import Outcome, Study
+from hrv.errors import HrvError
+from hrv.release import HEADER
+from rppg.result import HRV_KEYS
+from rppg.study.job import Job, Measured
+
+_STOPPED = "the run was stopped before this video was finished"
+_NO_RESULT: dict[str, Any] = {
+    **HEADER,
+    "input": {},
+    "heart_rate_bpm": None,
+    "quality": None,
+    **HRV_KEYS,
+    "partial": None,
+    "warnings": [],
+    "beats": [],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """A job with its result, the reason that it failed, or None until it has run."""
+
+    job: Job
+    outcome: Measured | HrvError | None = None
+
+    @property
+    def measured(self) -> Measured | None:
+        return self.outcome if isinstance(self.outcome, Measured) else None
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """The video's result; without one, its keys with nothing in them."""
+        return self.measured.document if self.measured else _NO_RESULT
+
+    @property
+    def status(self) -> str:
+        """The verdict, `failed` or `not_run`."""
+        if self.measured:
+            return self.measured.verdict
+        return "not_run" if self.outcome is None else "failed"
+
+    @property
+    def error(self) -> str | None:
+        return str(self.outcome) if isinstance(self.outcome, HrvError) else None
+
+    @property
+    def pair(self) -> Outcome | None:
+        """The video against its reference, if it has one."""
+        if self.job.reference is None:
+            return None
+        result = self.measured and self.measured.comparison
+        reason = HrvError(self.error or _STOPPED)
+        return Outcome(Path(self.job.label), self.job.reference, result or reason)
+
+    @property
+    def reference_error(self) -> HrvError | None:
+        """Why a video that was read could not be compared with its reference."""
+        result = self.measured and self.measured.comparison
+        return result if isinstance(result, HrvError) else None
+
+    @property
+    def unreadable(self) -> bool:
+        """Whether an input was at fault, as against holding no pulse or another person's."""
+        if self.reference_error and self.pair:
+            return self.pair.unreadable
+        return self.error is not None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of one video, with `error` and `study` added."""
+        document, job, pair = self.document, self.job, self.pair
+        return document | {
+            "input": document["input"] | {"name": job.label},
+            "error": _STOPPED if self.outcome is None else self.error,
+            "study": {
+                "person": job.options.person_name,
+                "folder": self.folder_name,
+                "manifest": job.notes,
+                "agreement": pair and pair.to_dict(),
+            },
+        }
+
+    @property
+    def folder_name(self) -> str | None:
+        # A failed video's folder may hold an earlier result, which is not this run's.
+        return self.job.folder.name if self.job.folder and self.measured else None
+
+
+def agreement(rows: Sequence[Row]) -> Study | None:
+    """Over the rows that name a reference."""
+    pairs = [pair for row in rows if (pair := row.pair)]
+    return Study.of(pairs) if pairs else None
