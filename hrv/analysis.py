@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -20,7 +20,7 @@ from hrv.indices.powers import MIN_TIME_DOMAIN_S
 from hrv.indices.result import Indices
 from hrv.noise.compensate import estimate
 from hrv.norms import compare
-from hrv.norms.normset import NormSet
+from hrv.norms.normset import ADULTS, NormSet
 from hrv.person import POSTURES, Person
 from hrv.readers import read
 from hrv.readers.heartbeats import check_heartbeats
@@ -37,6 +37,8 @@ MEDIAN_RR_RANGE_MS = (150.0, 5000.0)
 # A year: no recorder pauses longer, and sums of squares stay far from overflow.
 MAX_RR_MS = 3.2e10
 GAP_WARNING_SHARE = 0.1
+# Segments closer together than one beat would repeat each other.
+MIN_STEP_S = 1.0
 RATE_ONLY = "the beats were not timed well enough for HRV"
 SMOOTHED = (
     "The pulse was so noisy that its beats were smoothed. They give a heart rate, and no HRV."
@@ -47,10 +49,11 @@ TOO_FEW_NORMAL = "too few normal beats remain between the early ones"
 def analyze(
     source: Source,
     *,
-    preset: str | Settings = "default",
+    preset: str | Settings | None = None,
     artefacts: str | None = None,
     detrend: float | str | None = None,
     window_s: float | None = None,
+    bands_hz: Mapping[str, tuple[float, float] | None] | None = None,
     norms: compare.NormsSource | None = None,
     person: Person | None = None,
     start_s: float | None = None,
@@ -59,23 +62,37 @@ def analyze(
     """Compute every HRV index of one recording.
 
     Args:
-        source: An RR file's path, a `Recording`, an `RRSeries`, or intervals in ms.
-        preset: A preset's name, or `Settings`.
-        artefacts: `none`, `cautious`, `iqr` or `lipponen`. By default the rule that the
-            recording calls for, else the preset's.
+        source: A file's path, a `Recording`, an `RRSeries`, `Beats`, or intervals in ms.
+        preset: A preset's name, or `Settings`. By default the preset `default`.
+        artefacts: `none`, `cautious`, `iqr`, `lipponen`, or a level such as `threshold-medium`.
+            By default the rule of `preset` if one is given, else the rule that the recording
+            names, else `cautious`.
         detrend: `"none"` or the smoothness-priors λ. By default the preset's.
         window_s: Length of a Welch window. By default the preset's.
+        bands_hz: Limits in place of the preset's, such as `{"hf": (0.15, 0.5)}`.
         norms: A norm set's name or file. By default the set that fits `person`, if any.
         person: Who was recorded. The recording's posture applies if they have none.
         start_s, end_s: Analyse only the intervals between these times on the series' clock.
 
+    Returns:
+        The indices, as the Task Force of the ESC and NASPE defined them (1996, Circulation
+        93:1043), with the rhythm, the repairs, the norms and the reason for each missing index.
+
     Raises:
         HrvError: The source or an option cannot be used.
         NoPulseError: The source is a measurement that found no usable beats.
+
+    Example:
+        >>> rr_ms = [800, 830, 850, 820, 790] * 20
+        >>> result = analyze(rr_ms)
+        >>> round(result.indices.rmssd_ms), result.irregular
+        (25, False)
     """
     recording = as_recording(source)
+    if artefacts is None and preset is None:
+        artefacts = recording.artefacts
     settings = choose_settings(
-        preset, artefacts=artefacts or recording.artefacts, detrend=detrend, window_s=window_s
+        preset, artefacts=artefacts, detrend=detrend, window_s=window_s, bands_hz=bands_hz
     )
     person = person or Person()
     norm_set = compare.choose_norms(norms, person)
@@ -115,6 +132,8 @@ def analyze(
             )
     elif norm_set:
         comparison = _compare(repaired, norm_set, person, recording.breathing, best)
+        if norms is None and norm_set.name == ADULTS:  # the only figures for adults in sport
+            context = compare.group_means()
     elif described:
         best.unavailable["norms"], context = compare.NO_SET_FITS, compare.group_means()
     return Analysis(
@@ -145,25 +164,52 @@ def analyze_segments(
     source: Source,
     segment_s: float,
     *,
+    overlap_s: float = 0.0,
     start_s: float | None = None,
     end_s: float | None = None,
     **options: Any,
 ) -> Iterator[Analysis]:
-    """Analyse one segment after another, with the options of `analyze`.
+    """Analyse one segment after another.
 
-    A segment that holds no interval is left out, and the last may be short.
+    Args:
+        source: Anything that `analyze` takes.
+        segment_s: The length of a segment.
+        overlap_s: How much of a segment the next one repeats.
+        start_s, end_s: Analyse only the intervals between these times on the series' clock.
+        **options: The other options of `analyze`.
+
+    Yields:
+        An analysis for each segment that holds an interval. The last may be short.
+
+    Raises:
+        HrvError: The source or an option cannot be used.
+        NoPulseError: The source is a measurement that found no usable beats.
+
+    Example:
+        >>> rr_ms = [980, 1010, 1030, 1000, 980] * 24
+        >>> [one.start_s for one in analyze_segments(rr_ms, 60, overlap_s=30)]
+        [0.0, 30.0, 60.0]
     """
     if not MIN_TIME_DOMAIN_S < segment_s < math.inf:
         raise HrvError(f"a segment must be longer than {MIN_TIME_DOMAIN_S:g} s")
+    if not 0 <= overlap_s <= segment_s - MIN_STEP_S:
+        raise HrvError(
+            f"segments of {segment_s:g} s can overlap by 0 to {segment_s - MIN_STEP_S:g} s"
+        )
     recording = as_recording(source)
     series = _cut(recording.series, start_s, end_s)
     origin_s = float(series.start_s[0]) if start_s is None else start_s
-    numbers = (series.start_s - origin_s + 1e-6) // segment_s
-    whole = series.end_s <= origin_s + (numbers + 1) * segment_s + 1e-6
-    if not whole.any():
+    step_s = segment_s - overlap_s
+    # Each interval lies whole in the segments numbered from `first` to `last`.
+    first = np.ceil((series.end_s - origin_s - segment_s - 1e-6) / step_s).clip(0)
+    last = (series.start_s - origin_s + 1e-6) // step_s
+    if not (whole := first <= last).any():
         raise HrvError(f"no interval fits in a segment of {segment_s:g} s")
-    for number in np.unique(numbers[whole]).tolist():
-        from_s = origin_s + number * segment_s
+    # A segment after the one that reaches the end would only repeat a part of it.
+    last = np.minimum(last, first[whole][-1])
+    spans = np.unique(np.column_stack([first, last])[whole], axis=0).astype(int).tolist()
+    for number in sorted({number for a, b in spans for number in range(a, b + 1)}):
+        from_s = origin_s + number * step_s
         to_s = min(from_s + segment_s, math.inf if end_s is None else end_s)
         yield analyze(recording, start_s=from_s, end_s=to_s, **options)
 
@@ -235,11 +281,17 @@ def _compare(
     theirs, _ = estimate(series, norm_set.settings, norm_set.indices)
     mean_rr_ms = theirs.values["mean_rr_ms"]
     placed = {
-        key: compare.place(theirs.values.get(key), norm, mean_rr_ms, theirs.ci95.get(key))
+        key: compare.place(
+            theirs.values.get(key),
+            norm,
+            mean_rr_ms,
+            theirs.ci95.get(key),
+            corrects=norm_set.corrects,
+        )
         for key, norm in norm_set.indices.items()
     }
     outside = compare.outside_cohort(
-        norm_set.cohort,
+        norm_set,
         person,
         mean_rr_ms,
         duration_s=series.covered_s,

@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from hrv.analysis import Source, analyze
+from hrv.analysis import Source, analyze, as_recording
 from hrv.errors import HrvError
 from hrv.release import HEADER
 from hrv.result import Analysis
@@ -94,12 +94,31 @@ def breathing_test(
 ) -> BreathingTest:
     """Rank three 2 min recordings: breathing freely, at 6 and at 15 a minute.
 
-    Each is anything that `analyze` takes. The ranks use Welch's spectrum.
+    The test is that of Guzii and Romanchuk 2018 (doi 10.7752/jpes.2018.02105), here on Welch's
+    spectrum.
+
+    Args:
+        spontaneous, six, fifteen: The recordings, each anything that `analyze` takes.
+        artefacts: The artefact rule. By default the one that a recording names, else `cautious`.
+
+    Returns:
+        Each phase's analysis and ranks, and the reactivity of the two paced phases.
+
+    Raises:
+        HrvError: A recording cannot be used. The message names its phase.
+
+    Example:
+        >>> import numpy as np
+        >>> phases = [1000 + 50 * np.sin(np.arange(120) * np.pi * n / 30) for n in (12, 6, 15)]
+        >>> breathing_test(*phases).ranks["paced_15"]["hf_ms2"].label
+        'norm'
     """
     analyses = {}
     for phase, source in zip(PHASE_NAMES, (spontaneous, six, fifteen), strict=True):
         try:
-            analyses[phase] = analyze(source, preset="guzii2018", artefacts=artefacts)
+            recording = as_recording(source)
+            rule = artefacts or recording.artefacts
+            analyses[phase] = analyze(recording, preset="guzii2018", artefacts=rule)
         except HrvError as error:
             raise type(error)(f"{PHASE_NAMES[phase]}: {error}") from error
     ranks = {

@@ -1,20 +1,17 @@
 """Making a norm set from a group of one's own."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hrv.artefacts.screen import ARTEFACT_WARNING_SHARE, DOUBTS
+from hrv.artefacts.screen import DOUBTS
 from hrv.errors import HrvError
 from hrv.norms.compare import MAX_TYPED_VALUE, MEAN_RR_RANGE_MS
 from hrv.norms.fit import Fit, fit_norm
 from hrv.norms.normset import Cohort, NormSet, load_norms
-from hrv.output.text import label, name_and_unit
-from hrv.readers.table import Table, read_table
+from hrv.output.text import label
 from hrv.release import HEADER
 from hrv.result import Analysis
 from hrv.settings import Settings
@@ -24,8 +21,6 @@ Member = Mapping[str, float | None]
 MIN_PEOPLE = 10
 # The size that clinical chemistry asks for before it trusts the ends of a reference range.
 ENOUGH_PEOPLE = 120
-_MEAN_RR_NAMES = ("mean_rr_ms", "mean rr", "mrr", "mrr ms", "mean nn", "hrv_meannn", "avnn")
-_HEART_RATE_NAMES = ("mean_hr_bpm", "mean hr", "heart rate", "heart_rate_bpm", "hr", "hr bpm")
 
 
 @dataclass(frozen=True)
@@ -64,12 +59,30 @@ def fit_cohort(
 ) -> CohortFit:
     """Fit powers and percentiles to one recording a person.
 
+    Each index gets the power of mean RR at which its Spearman correlation with heart rate is zero
+    (Sacha et al. 2013).
+
     Args:
-        members: Analyses, or indices by flat key with `mean_rr_ms`. Analyses without HRV, with
-            an irregular rhythm or with many artefacts are left out.
+        members: Analyses, or indices by flat key with `mean_rr_ms`. Analyses without HRV, or
+            with a `doubt`, are left out.
         name: What to call the set.
         settings: How the indices were computed. By default as in the analyses.
         cohort: Who the members are. Heart rate and duration are filled in.
+
+    Returns:
+        The norm set, how well each index was freed from heart rate, and what was left out.
+
+    Raises:
+        HrvError: Under ten members are usable, their settings differ, or no index varies.
+
+    Example:
+        >>> members = [
+        ...     {"mean_rr_ms": rr_ms, "rmssd_ms": share * rr_ms**2}
+        ...     for rr_ms in range(700, 1200, 20)
+        ...     for share in (4e-5, 5e-5, 7e-5)
+        ... ]
+        >>> round(fit_cohort(members).norm_set.indices["rmssd_ms"].power)
+        -2
     """
     rows: list[Member] = []
     warnings, durations_s = [], []
@@ -94,7 +107,7 @@ def fit_cohort(
             "every member needs a mean_rr_ms from {:g} to {:g}".format(*MEAN_RR_RANGE_MS)
         )
     fits = {}
-    for key in _keys():
+    for key in fitted_keys():
         values = np.array([row.get(key) for row in rows], float)
         known = ~np.isnan(values)
         if not ((values[known] >= 0) & (values[known] <= MAX_TYPED_VALUE)).all():
@@ -123,101 +136,9 @@ def fit_cohort(
     return CohortFit(norm_set, len(rows), fits, (*warnings, *norm_set.cautions))
 
 
-@dataclass(frozen=True)
-class IndexTable:
-    """A table's members, with the settings and duration where `hrv analyze --csv` wrote it."""
-
-    members: list[Member]
-    settings: Settings | None
-    duration_s: float | None
-    warnings: tuple[str, ...]
-
-
-def read_index_table(
-    path: Path, *, encoding: str | None = None, sheet: str | None = None
-) -> IndexTable:
-    """A table with a row a person, a column of mean RR or heart rate, and one for each index."""
-    table = read_table(
-        path, expect=(*_MEAN_RR_NAMES, *_HEART_RATE_NAMES), encoding=encoding, sheet=sheet
-    )
-    if (column := table.find(*_MEAN_RR_NAMES)) is not None:
-        mean_rr_ms = table.numbers(column)
-    elif (column := table.find(*_HEART_RATE_NAMES)) is not None:
-        mean_rr_ms = 60000 / np.maximum(table.numbers(column), 1e-9)
-    else:
-        raise HrvError(
-            f"{path} has no column mean_rr_ms or mean_hr_bpm;"
-            " give a table of indices, or a folder of recordings"
-        )
-    columns = {
-        key: table.numbers(column)
-        for key in _keys()
-        if (column := table.find(*_column_names(key))) is not None
-    }
-    if not columns:
-        raise HrvError(f"{path} has no column of a known index, such as rmssd_ms or fft.lf_ms2")
-    usable = ~np.isnan(mean_rr_ms)
-    if (column := table.find("irregular")) is not None:
-        usable &= np.array([cell.lower() != "true" for cell in table.cells(column)])
-    if (column := table.find("doubt")) is not None:
-        usable &= np.array([cell not in DOUBTS for cell in table.cells(column)])
-    if (column := table.find("artefacts_pct")) is not None:
-        usable &= ~(table.numbers(column) > 100 * ARTEFACT_WARNING_SHARE)
-    members: list[Member] = []
-    for row in np.flatnonzero(usable).tolist():
-        if not MEAN_RR_RANGE_MS[0] <= mean_rr_ms[row] <= MEAN_RR_RANGE_MS[1]:
-            raise table.error(row, "mean RR must be in ms, and heart rate in beats a minute")
-        if negative := [key for key, values in columns.items() if values[row] < 0]:
-            raise table.error(row, f"{negative[0]} cannot be negative")
-        members.append({"mean_rr_ms": mean_rr_ms[row]} | {k: v[row] for k, v in columns.items()})
-    warnings = []
-    if not usable.all():
-        warnings.append(
-            f"Left out {(~usable).sum()} rows: no mean RR, irregular rhythm or many artefacts."
-        )
-    duration_s = None
-    if members and (column := table.find("duration_s")) is not None:
-        median_s = float(np.median(table.numbers(column)[usable]))
-        duration_s = median_s if math.isfinite(median_s) else None
-    settings = _stated_settings(table, np.flatnonzero(usable).tolist())
-    return IndexTable(members, settings, duration_s, tuple(warnings))
-
-
-def _keys() -> list[str]:
+def fitted_keys() -> list[str]:
     """The 19 indices that the published sets correct."""
     return list(load_norms("children").indices)
-
-
-def _column_names(key: str) -> list[str]:
-    """A band with no method in its name is taken as Welch's."""
-    short = key.removeprefix("fft.")
-    names = [key, label(key), short, label(short)]
-    if not key.endswith("_nu"):
-        names += [name_and_unit(key)[0], name_and_unit(short)[0], f"hrv_{name_and_unit(short)[0]}"]
-    return names
-
-
-def _stated_settings(table: Table, rows: Sequence[int]) -> Settings | None:
-    stated: dict[str, Any] = {}
-    try:
-        for key, default in Settings().to_dict().items():
-            if not rows or (column := table.find(f"settings.{key}")) is None:
-                return None
-            cells = table.cells(column)
-            if key != "artefacts" and (others := [r for r in rows if cells[r] != cells[rows[0]]]):
-                raise table.error(others[0], f"{key} differs from that of the rows before")
-            text = cells[rows[0]].replace(",", ".")
-            if isinstance(default, list):
-                stated[key] = [float(end) for end in text.split(" to ")]
-            elif isinstance(default, bool):
-                stated[key] = text.lower() == "true"
-            elif default is None:
-                stated[key] = float(text) if text else None
-            else:
-                stated[key] = type(default)(text)
-        return Settings.from_dict(stated)
-    except ValueError as error:
-        raise table.error(rows[0], f"its settings cannot be read: {error}") from error
 
 
 def _unfit(analysis: Analysis) -> str | None:

@@ -31,7 +31,8 @@ class Analysis:
         unavailable: By flat key, why an index is None; under `hrv` and `norms`, why those are.
         spectra: The spectra that could be made, under `fft`, `ar` and `lomb`.
         norms: The comparison with a norm set, if one applies.
-        context: Published group means, where a person was described and no set fits.
+        context: Published group means, where a person was described and no set fits, or the
+            adults' set was chosen for them.
         artefacts: What was repaired.
         irregular: Whether the rhythm is erratic or has frequent early beats.
         warnings: What a reader of the numbers should know.

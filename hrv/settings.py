@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cache
 from importlib.resources import files
+from itertools import pairwise
 from typing import Any
 
 from hrv.errors import HrvError
@@ -101,13 +102,15 @@ def presets() -> dict[str, Settings]:
 
 
 def choose_settings(
-    preset: str | Settings = "default",
+    preset: str | Settings | None = None,
     *,
     artefacts: str | None = None,
     detrend: float | str | None = None,
     window_s: float | None = None,
+    bands_hz: Mapping[str, tuple[float, float] | None] | None = None,
 ) -> Settings:
     """A preset with overrides. None keeps the preset's choice; `detrend="none"` turns it off."""
+    preset = "default" if preset is None else preset
     settings = preset if isinstance(preset, Settings) else presets().get(preset.lower())
     if settings is None:
         raise HrvError(f"unknown preset {preset!r}; choose from {', '.join(presets())}")
@@ -115,6 +118,8 @@ def choose_settings(
         settings = replace(settings, artefacts=artefacts.lower())
     if window_s is not None:
         settings = replace(settings, window_s=float(window_s))
+    if given := {band: ends for band, ends in (bands_hz or {}).items() if ends is not None}:
+        settings = _with_bands(settings, given)
     if isinstance(detrend, str) and detrend.lower() == "none":
         return replace(settings, detrend_lambda=None, spectrum_trend="mean")
     if detrend is not None:
@@ -122,4 +127,23 @@ def choose_settings(
             return replace(settings, detrend_lambda=float(detrend))
         except ValueError:
             raise HrvError(f"detrend must be 'none' or a number, not {detrend!r}") from None
+    return settings
+
+
+def _with_bands(settings: Settings, given: Mapping[str, tuple[float, float]]) -> Settings:
+    if unknown := set(given) - set(settings.bands_hz):
+        raise HrvError(f"unknown band {min(unknown)!r}; choose from {', '.join(settings.bands_hz)}")
+    try:
+        limits: dict[str, Any] = {
+            f"{band}_hz": (float(a), float(b)) for band, (a, b) in given.items()
+        }
+    except (TypeError, ValueError):
+        raise HrvError("a band must be two frequencies in Hz, the lower first") from None
+    settings = replace(settings, **limits)
+    for (lower, (_, top_hz)), (upper, (bottom_hz, _)) in pairwise(settings.bands_hz.items()):
+        if top_hz > bottom_hz:
+            raise HrvError(
+                f"{lower.upper()} ends at {top_hz:g} Hz and {upper.upper()} starts at "
+                f"{bottom_hz:g}, so power would count twice; set both --{lower} and --{upper}"
+            )
     return settings

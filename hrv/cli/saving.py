@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 OutOption = Annotated[
     Path | None,
-    typer.Option("--out", metavar="DIR", help="Write result.json and report.html here."),
+    typer.Option("--out", metavar="DIR", help="Write the result, a report and the beats here."),
 ]
 
 
@@ -37,21 +37,23 @@ def plan_folders(out: Path | None, files: Sequence[Path], *also_read: Path) -> d
     return folders
 
 
-def save_analyses(folder: Path, results: Sequence["Analysis"], *, segmented: bool) -> None:
-    """Write one recording's result, or those of all its segments, and one report."""
+def save_analyses(folder: Path, whole: "Analysis", segments: Sequence["Analysis"] | None) -> None:
+    """Write a recording's repaired series, its result or those of its segments, and one report."""
     from hrv.report import analysis_html, segments_html
-    from hrv.report.files import write_result
+    from hrv.report.files import write_repaired, write_result
 
-    if segmented:
-        document = {**HEADER, "segments": [result.to_dict() for result in results]}
-        write_result(folder, document, segments_html(results))
+    write_repaired(folder, whole)
+    if segments:
+        document = {**HEADER, "segments": [segment.to_dict() for segment in segments]}
+        write_result(folder, document, segments_html(segments))
     else:
-        write_result(folder, results[0].to_dict(), analysis_html(results[0]))
+        write_result(folder, whole.to_dict(), analysis_html(whole))
 
 
 def save_refusal(folder: Path, path: Path, document: dict[str, Any]) -> None:
     """Write why a file holds no heartbeats."""
     from hrv.report.analysis import refusal_html
-    from hrv.report.files import write_result
+    from hrv.report.files import write_repaired, write_result
 
+    write_repaired(folder, None)
     write_result(folder, document, refusal_html(path.name, document["error"]))

@@ -51,7 +51,20 @@ class Logged:
 
 
 def check(person: str, *, db: Db = None) -> None:
-    """Raise `HrvError` now if `log` would refuse the name or could not write the history."""
+    """Raise `HrvError` now if `log` would refuse the name or could not write the history.
+
+    Args:
+        person: The name to be logged under.
+        db: The history file; by default the one in the user's data folder.
+
+    Raises:
+        HrvError: The name or the file cannot be used.
+
+    Example:
+        >>> check(" ")
+        Traceback (most recent call last):
+        hrv.errors.HrvError: a person's name must be 1 to 100 characters long
+    """
     person_name(person)
     with transaction(db, write=True):
         pass
@@ -72,10 +85,26 @@ def log(
     that is known about it is overwritten.
 
     Args:
+        person: A name. Letter case does not tell people apart.
+        recording: The beats, as `hrv.read` returns them.
         db: The history file; by default the one in the user's data folder.
         scores: The day's scores by name.
         date: When it was recorded; by default the recording's own date.
         file: Where it came from. Failing another date, its name or its time gives one.
+
+    Returns:
+        The entry, whether it is new, and what was added to it or not taken over.
+
+    Raises:
+        HrvError: The name, recording, date, a score or the history file cannot be used.
+
+    Example:
+        >>> import hrv, tempfile
+        >>> db = (folder := tempfile.TemporaryDirectory()).name + "/history.db"
+        >>> morning = hrv.Recording(hrv.RRSeries.from_intervals([800, 830, 850, 820, 790] * 20))
+        >>> log("Ana", morning, db=db, date="2025-03-01").message
+        'Added to the history of Ana as entry 1, dated 2025-03-01 (as given).'
+        >>> folder.cleanup()
     """
     recording = as_recording(recording)
     choose_settings(artefacts=recording.artefacts)  # refuses a rule that could not be applied
@@ -101,7 +130,22 @@ def log(
 
 
 def entries(person: str | None = None, *, db: Db = None) -> list[Entry]:
-    """A person's entries, or everyone's, oldest first. An unknown person is refused."""
+    """A person's entries, or everyone's, oldest first. An unknown person is refused.
+
+    Args:
+        person: A name, in any letter case.
+        db: The history file; by default the one in the user's data folder.
+
+    Returns:
+        The entries, each with its recording and scores.
+
+    Raises:
+        HrvError: The person has no entries, or the history file cannot be used.
+
+    Example:
+        >>> entries(db="no-history-yet.db")
+        []
+    """
     with transaction(db) as connection:
         rows = connection.execute(
             "SELECT * FROM entries WHERE :key IS NULL OR person_key = :key ORDER BY date, id",
@@ -125,7 +169,31 @@ def edit(
     scores: Mapping[str, float] | None = None,
     drop_scores: Iterable[str] = (),
 ) -> Entry:
-    """Change what is said about an entry. What is not given stays."""
+    """Change what is said about an entry. What is not given stays.
+
+    Args:
+        entry_id: The entry's number.
+        db: The history file; by default the one in the user's data folder.
+        date: When it was recorded.
+        posture: `supine`, `sitting` or `standing`.
+        breathing: `free`, or `paced-N` for N a minute.
+        scores: Scores to add or replace, by name.
+        drop_scores: The names of scores to remove.
+
+    Returns:
+        The entry as it now stands.
+
+    Raises:
+        HrvError: There is no such entry or score, or a value cannot be used.
+
+    Example:
+        >>> import hrv, tempfile
+        >>> db = (folder := tempfile.TemporaryDirectory()).name + "/history.db"
+        >>> morning = hrv.Recording(hrv.RRSeries.from_intervals([800, 830, 850, 820, 790] * 20))
+        >>> edit(log("Ana", morning, db=db).id, db=db, scores={"recovery": 15}).scores
+        {'recovery': 15.0}
+        >>> folder.cleanup()
+    """
     columns: dict[str, Any] = {k: v for k, v in conditions(posture, breathing).items() if v}
     if date is not None:
         columns |= {"date": given_date(date), "date_from": "given"}
@@ -141,7 +209,24 @@ def edit(
 
 
 def delete(entry_ids: Iterable[int], *, db: Db = None) -> None:
-    """Erase entries and their scores: all of them or, if one does not exist, none."""
+    """Erase entries and their scores: all of them or, if one does not exist, none.
+
+    Args:
+        entry_ids: The entries' numbers.
+        db: The history file; by default the one in the user's data folder.
+
+    Raises:
+        HrvError: An entry does not exist, or the history file cannot be used.
+
+    Example:
+        >>> import hrv, tempfile
+        >>> db = (folder := tempfile.TemporaryDirectory()).name + "/history.db"
+        >>> morning = hrv.Recording(hrv.RRSeries.from_intervals([800, 830, 850, 820, 790] * 20))
+        >>> delete([log("Ana", morning, db=db).id], db=db)
+        >>> entries(db=db)
+        []
+        >>> folder.cleanup()
+    """
     with transaction(db, write=True) as connection:
         for entry_id in set(entry_ids):
             _row(connection, entry_id)

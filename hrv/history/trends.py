@@ -163,9 +163,25 @@ def trend(
     """Follow ln RMSSD and heart rate against the person's own normal band.
 
     Args:
+        person: A name, in any letter case.
         db: The history file; by default the one in the user's data folder.
         date: Look back from this day instead of today.
         norms: The norm set, by name or file, whose power corrects RMSSD for heart rate.
+
+    Returns:
+        A course of days for each posture and breathing protocol, and the entries left out.
+
+    Raises:
+        HrvError: The person has no entries by that day, or the norm set has no power for RMSSD.
+
+    Example:
+        >>> import hrv, tempfile
+        >>> db = (folder := tempfile.TemporaryDirectory()).name + "/history.db"
+        >>> morning = hrv.Recording(hrv.RRSeries.from_intervals([800, 830, 850, 820, 790] * 20))
+        >>> _ = hrv.history.log("Ana", morning, db=db)
+        >>> round(trend("Ana", db=db).courses[0].usual_bpm)
+        73
+        >>> folder.cleanup()
     """
     norm_set = load_norms(norms)
     if "rmssd_ms" not in norm_set.indices:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hrv.arrays import Floats
-from hrv.indices import grid, peaks, shape
+from hrv.indices import course, grid, peaks, shape
 from hrv.indices.powers import FORMULAS, MIN_HF_S, MIN_LF_S, Meter, Powers, derive, too_short
 from hrv.indices.result import KEYS, METHODS, Spectrum
 
@@ -66,6 +66,7 @@ def measure(meter: Meter, powers: Powers, keys: Container[str]) -> Measurement:
     else:
         for key in ("pnn50_pct", *MIN_INTERVALS, *MIN_SECONDS):
             result.withhold(key, meter.unavailable["sdnn_ms"])
+    _add_course(result, meter, powers.beats_ms[0])
     spectra = {name: Spectrum(hz, rows[0]) for name, (hz, rows) in powers.densities.items()}
     add_peaks(result, meter, spectra)
     return result
@@ -89,6 +90,15 @@ def add_peaks(result: Measurement, meter: Meter, spectra: Mapping[str, Spectrum]
         result.put("breathing_rate_per_min", rate, "the spectrum has no clear breathing peak")
     else:
         result.withhold("breathing_rate_per_min", result.unavailable[f"{method}.hf_peak_hz"])
+
+
+def _add_course(result: Measurement, meter: Meter, beats_ms: Floats) -> None:
+    extremes_bpm = course.rate_extremes_bpm(meter.series)
+    for key, value in zip(("min_hr_bpm", "max_hr_bpm"), extremes_bpm, strict=True):
+        result.put(key, value, f"needs {course.SMOOTHED_BEATS} intervals in a row")
+    spreads_ms = course.segment_spreads_ms(meter.series, beats_ms)
+    for key, value in zip(("sdann_ms", "sdnn_index_ms"), spreads_ms, strict=True):
+        result.put(key, value, f"needs {course.MIN_SEGMENTS} segments of 5 min")
 
 
 def _add_shape(result: Measurement, meter: Meter, beats_ms: Floats, keys: Container[str]) -> None:

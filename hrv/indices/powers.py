@@ -151,11 +151,17 @@ class Meter:
         count = math.ceil(max(0.5, self.settings.hf_hz[1]) / step_hz) + 2
         cuts = np.flatnonzero(np.diff(time_s // length_s)) + 1
         total, beats = np.zeros((len(beats_ms), count)), 0
+        # Each segment is levelled for its periodogram. Welch's windows are not, so the level that
+        # a segment loses goes in at 0 Hz, where it is in theirs.
+        drift_ms = np.zeros_like(beats_ms)
+        for part in (part for part in self.parts if part.resamples):
+            drift_ms[:, part.where] = self._levelled(part.knot_s, beats_ms[:, part.where])
         for segment in np.split(np.arange(len(time_s)), cuts):
             if len(segment) >= MIN_DIFFERENCES:
                 rows = self._levelled(time_s[segment], beats_ms[:, segment])
                 mean_rr_s = float(self.series.rr_ms[segment].mean() / 1000)
                 density = spectra.lomb_scargle(time_s[segment], rows, step_hz, count, mean_rr_s)
+                density[:, 0] = drift_ms[:, segment].mean(axis=1) ** 2 / (step_hz / 2)
                 total += len(segment) * density
                 beats += len(segment)
         return {"lomb": (step_hz * np.arange(count, dtype=float), total / beats)} if beats else {}

@@ -40,7 +40,11 @@ class Indices:
 
     mean_rr_ms: float | None = None
     mean_hr_bpm: float | None = None
+    min_hr_bpm: float | None = None
+    max_hr_bpm: float | None = None
     sdnn_ms: float | None = None
+    sdann_ms: float | None = None
+    sdnn_index_ms: float | None = None
     rmssd_ms: float | None = None
     ln_rmssd: float | None = None
     pnn50_pct: float | None = None

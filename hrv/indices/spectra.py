@@ -12,6 +12,11 @@ from hrv.indices.grid import GRID_HZ
 AR_POINTS = 4096
 # A least-squares model whose power is further than this from the variance is not believed.
 AR_POWER_TOLERANCE = 0.1
+# Nor is one with this share of its power at one frequency: its peak is too sharp to add up, and
+# the fit then moves power between the bands. Real beats reach 0.03.
+AR_MAX_POINT_SHARE = 0.1
+# Slow drift gives a sharp peak at zero, which stays within VLF.
+AR_DRIFT_HZ = 0.02
 # Half the width that a pure tone is given, so that its peak spans several points.
 AR_BLUR_HZ = 0.001
 # Keeps the equations solvable for a series with no noise at all.
@@ -37,14 +42,16 @@ def welch(even: Floats, window: int, points: int, *, covers_end: bool) -> Floats
 def autoregressive(even: Floats, order: int) -> Floats:
     """Density of a model fitted by forward-backward least squares, at `rfftfreq(AR_POINTS)`.
 
-    That fit loses track of power when the series is nearly a pure tone. Such a row gets the
-    Yule-Walker model of the tapered series, which keeps the power by construction.
+    That fit loses track of power when the series is nearly made of pure tones. Such a row gets
+    the Yule-Walker model of the tapered series, which keeps the power by construction.
     """
     variance = (even**2).mean(axis=1)
     forward = _lag_products(even, order) / even.shape[1]
     density = _model_density((forward + forward[:, ::-1, ::-1]) / 2)
     power = np.trapezoid(density, dx=GRID_HZ / AR_POINTS)
     lost = ~(np.abs(power - variance) <= AR_POWER_TOLERANCE * variance)
+    waves = density[:, round(AR_DRIFT_HZ * AR_POINTS / GRID_HZ) :]
+    lost |= waves.max(axis=1) > AR_MAX_POINT_SHARE * density.sum(axis=1)
     if lost.any():
         taper = np.sqrt(np.hanning(even.shape[1]))
         padded = np.pad(even[lost] * taper, ((0, 0), (order, order)))
@@ -58,7 +65,11 @@ def autoregressive(even: Floats, order: int) -> Floats:
 def lomb_scargle(
     time_s: Floats, rows: Floats, step_hz: float, count: int, mean_rr_s: float
 ) -> Floats:
-    """Density at `step_hz * arange(count)` from uneven samples, with no interpolation."""
+    """Density at `step_hz * arange(count)` from uneven samples, with no interpolation.
+
+    SciPy's `lombscargle` gives the same values, but takes one row at a time. The noise simulation
+    needs up to 128, which here share their sines and cosines.
+    """
     angle = 2 * np.pi * step_hz * (time_s - time_s[0])
     # Products of a coarse and a fine table cost far less than an exponential for each frequency.
     size = math.isqrt(count) + 1

@@ -9,7 +9,8 @@ from importlib.resources import files
 from typing import Any, Literal
 
 from hrv.errors import HrvError
-from hrv.norms.normset import Cohort, Norm, NormSet, load_norms
+from hrv.norms.adults import adult_norms
+from hrv.norms.normset import ADULTS, Norm, NormSet, load_norms
 from hrv.person import Person
 
 Position = Literal["below", "within", "above"]
@@ -21,8 +22,8 @@ DURATION_FACTOR = 1.25
 MEAN_RR_RANGE_MS = (200.0, 3000.0)
 MAX_TYPED_VALUE = 1e9
 NO_SET_FITS = (
-    "no published set fits this person: there are norms for children aged 6–13"
-    " and for athletes aged 14–21"
+    "no published set fits this person: there are norms for children aged 6–13,"
+    " for athletes aged 14–21 and, if the sex is given, for adults aged 25–74"
 )
 
 
@@ -32,7 +33,7 @@ class Placement:
 
     Attributes:
         value: The index, computed with the norm set's settings.
-        corrected: value × mean RR ** power.
+        corrected: value × mean RR ** power. None where the set has no correction.
         power: The norm set's power for this index.
         normal_range: The 5th and 95th percentiles at this person's heart rate.
         median: The median at this person's heart rate.
@@ -64,6 +65,11 @@ class NormComparison:
     def name(self) -> str:
         return self.norm_set.name
 
+    @property
+    def corrected(self) -> bool:
+        """Whether the values and limits are corrected for heart rate."""
+        return self.norm_set.corrects
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "name": self.name,
@@ -71,6 +77,7 @@ class NormComparison:
             "population": self.norm_set.population,
             "settings": self.norm_set.settings.to_dict(),
             "mean_rr_ms": self.mean_rr_ms,
+            "heart_rate_corrected": self.corrected,
             "indices": {
                 key: {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(placed).items()}
                 for key, placed in self.indices.items()
@@ -81,7 +88,9 @@ class NormComparison:
 
 
 def choose_norms(norms: NormsSource | None, person: Person) -> NormSet | None:
-    """The set that was named, else the one made from people of this age and training."""
+    """The set that was named, else the one made from people of this age, sex and training."""
+    if isinstance(norms, str) and norms.lower() == ADULTS:
+        return adult_norms(person)
     if norms is not None:
         return load_norms(norms)
     age_years = person.age_years
@@ -93,6 +102,10 @@ def choose_norms(norms: NormsSource | None, person: Person) -> NormSet | None:
         athletes = load_norms("athletes")
         if age_years is None or athletes.cohort.includes_age(age_years):
             return athletes
+    if age_years is not None and person.sex is not None:
+        adults = adult_norms(person)
+        if adults.cohort.includes_age(age_years):
+            return adults
     return None
 
 
@@ -109,7 +122,28 @@ def correct(
     norms: NormsSource | None = None,
     person: Person | None = None,
 ) -> NormComparison:
-    """Correct indices that were computed elsewhere, given by flat key, and place them."""
+    """Correct indices that were computed elsewhere, given by flat key, and place them.
+
+    The corrected index is index × (mean RR in ms) ** p, with the norm set's power p (Sacha et al.
+    2013). The adults' set has no powers, and places the values as they are.
+
+    Args:
+        values: Indices by keys such as `rmssd_ms` and `fft.hf_ms2`, computed with the norm set's
+            settings.
+        mean_rr_ms: The mean interval of the same recording.
+        norms: A norm set's name or file. By default the set that fits `person`.
+        person: Who was recorded.
+
+    Returns:
+        Each value, corrected, with its normal range and its position.
+
+    Raises:
+        HrvError: No set fits, the set lacks one of the indices, or a value is impossible.
+
+    Example:
+        >>> correct({"rmssd_ms": 37}, mean_rr_ms=840, norms="athletes").indices["rmssd_ms"].position
+        'within'
+    """
     person = person or Person()
     norm_set = choose_norms(norms, person)
     if norm_set is None:
@@ -124,17 +158,25 @@ def correct(
         most = 100 if key.endswith(("_pct", "_nu")) else MAX_TYPED_VALUE
         if not 0 <= value <= most:
             raise HrvError(f"{key} must be from 0 to {most:g}, not {value:g}")
-    placed = {key: place(value, norm_set.indices[key], mean_rr_ms) for key, value in values.items()}
-    outside = outside_cohort(norm_set.cohort, person, mean_rr_ms)
+    placed = {
+        key: place(value, norm_set.indices[key], mean_rr_ms, corrects=norm_set.corrects)
+        for key, value in values.items()
+    }
+    outside = outside_cohort(norm_set, person, mean_rr_ms)
     return NormComparison(norm_set, mean_rr_ms, placed, outside)
 
 
 def place(
-    value: float | None, norm: Norm, mean_rr_ms: float, ci95: tuple[float, float] | None = None
+    value: float | None,
+    norm: Norm,
+    mean_rr_ms: float,
+    ci95: tuple[float, float] | None = None,
+    *,
+    corrects: bool = True,
 ) -> Placement:
     """Correct one value and say where it lies."""
     factor = math.pow(mean_rr_ms, norm.power)
-    corrected = None if value is None else value * factor
+    corrected = None if value is None or not corrects else value * factor
     if norm.p5 is None or norm.median is None or norm.p95 is None:
         return Placement(value, corrected, norm.power, None, None, None, ci95)
     limits = (norm.p5 / factor, norm.p95 / factor)
@@ -150,7 +192,7 @@ def place(
 
 
 def outside_cohort(
-    cohort: Cohort,
+    norm_set: NormSet,
     person: Person,
     mean_rr_ms: float,
     *,
@@ -159,7 +201,7 @@ def outside_cohort(
     breathing_per_min: float | None = None,
 ) -> dict[str, str]:
     """A sentence for each known respect in which the cohort was different."""
-    notes = {}
+    cohort, notes = norm_set.cohort, {}
     age_years, heart_rate_bpm = person.age_years, 60000 / mean_rr_ms
     if cohort.age_years and age_years is not None and not cohort.includes_age(age_years):
         low, high = cohort.age_years
@@ -189,8 +231,13 @@ def outside_cohort(
     if cohort.heart_rate_bpm:
         low, high = cohort.heart_rate_bpm
         if not low <= heart_rate_bpm <= high:
+            so = (
+                "the correction is extrapolated"
+                if norm_set.corrects
+                else "the limits fit less well"
+            )
             notes["heart_rate"] = (
                 f"A heart rate of {heart_rate_bpm:.0f} is outside the cohort's"
-                f" {low:.0f}–{high:.0f} bpm, so the correction is extrapolated."
+                f" {low:.0f}–{high:.0f} bpm, so {so}."
             )
     return notes

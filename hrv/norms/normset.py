@@ -21,6 +21,8 @@ from hrv.settings import Settings
 FORMAT = "hrv-norms"
 VERSION = 1
 BUILT_IN = ("children", "athletes", "children-2015")
+# Not one set but ten, of which a person's age and sex choose one.
+ADULTS = "adults"
 # A norm file is a few kilobytes; anything past this is some other file.
 MAX_FILE_BYTES = 1_000_000
 # Published powers lie within ±5.
@@ -97,6 +99,11 @@ class NormSet:
     indices: dict[str, Norm]
     cautions: tuple[str, ...] = ()
 
+    @property
+    def corrects(self) -> bool:
+        """Whether the set corrects any index for heart rate."""
+        return any(norm.power for norm in self.indices.values())
+
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "version": VERSION} | asdict(self)
 
@@ -118,7 +125,11 @@ def load_norms(name: str | os.PathLike[str] | NormSet) -> NormSet:
             raise HrvError("the file is empty")
         return _parse(json.loads(text, object_pairs_hook=_without_repeats))
     except FileNotFoundError:
-        choices = ", ".join(BUILT_IN)
+        if str(name).lower() == ADULTS:
+            raise HrvError(
+                "the adult norms need an age and a sex, and have no correction for heart rate"
+            ) from None
+        choices = ", ".join((ADULTS, *BUILT_IN))
         raise HrvError(f"no norms named {name}; give {choices} or a norm file") from None
     except OSError as error:
         raise HrvError(f"cannot read norms from {name}: {error.strerror}") from error

@@ -22,14 +22,14 @@ def export(entries: Sequence[Entry], folder: Path) -> None:
     rows: list[dict[str, Cell]] = []
     for entry in entries:
         recording, name = entry.recording, f"beats/{entry.day}-entry-{entry.id}.csv"
-        write_recorded_beats(folder / name, _beats(recording.series), recording)
+        write_recorded_beats(folder / name, beats_of(recording.series), recording)
         row = entry.to_dict() | {"warnings": " ".join(recording.warnings), "file": name}
         del row["scores"]
         rows.append(row | {f"score.{score}": value for score, value in entry.scores.items()})
     write_csv(folder / TABLE, rows)
 
 
-def _beats(series: RRSeries) -> Beats:
+def beats_of(series: RRSeries) -> Beats:
     """Beats whose series is this one."""
     times: list[Floats] = []
     noise, after_gap = [], []
@@ -42,7 +42,9 @@ def _beats(series: RRSeries) -> Beats:
             noise.append(_beat_sd_ms(series.timing_sd_ms[run]))
     time_s, sd_ms = np.concatenate(times), np.concatenate(noise) if noise else None
     usable = np.ones(len(time_s), bool)
-    return Beats(time_s, usable, np.array(after_gap), sd_ms, series.timing_sd_spread)
+    return Beats(
+        time_s, usable, np.array(after_gap), sd_ms, series.timing_sd_spread, series.smoothed
+    )
 
 
 def _beat_sd_ms(interval_sd_ms: Floats) -> Floats:

@@ -13,6 +13,7 @@ from hrv.norms.compare import NormComparison, Placement
 from hrv.output.text import (
     METHOD_NAMES,
     MISSING,
+    band_limits,
     early_beats,
     label,
     name_and_unit,
@@ -113,13 +114,15 @@ def norms_table(analysis: Analysis) -> RenderableType:
 def comparison_table(comparison: NormComparison, *, typed: bool = False) -> RenderableType:
     """Each value, corrected, beside the normal range at this heart rate."""
     norm_set = comparison.norm_set
-    normal = f"Normal at {60000 / comparison.mean_rr_ms:.0f} bpm"
-    table = new_table(
-        "Index", "Value", "Corrected", normal, "Position", title=f"Norms: {norm_set.name}"
-    )
+    headers = ["Corrected", f"Normal at {60000 / comparison.mean_rr_ms:.0f} bpm"]
+    title = f"Norms: {norm_set.name}"
+    if not comparison.corrected:
+        headers, title = ["Normal"], f"{title}, not corrected for heart rate"
+    table = new_table("Index", "Value", *headers, "Position", title=title)
     for key, placed in comparison.indices.items():
         if placed.value is not None:
-            cells = (number(placed.value), f"{placed.corrected:.2e}", span(placed.normal_range))
+            corrected = [] if placed.corrected is None else [f"{placed.corrected:.2e}"]
+            cells = (number(placed.value), *corrected, span(placed.normal_range))
             table.add_row(label(key), *cells, _position(placed))
     settings = norm_set.settings
     lines = [
@@ -156,7 +159,7 @@ def notes(analysis: Analysis) -> RenderableType:
         note(
             f"Settings: preset {settings.preset}, {_detrending(settings.detrend_lambda)},"
             f" {settings.window_s:g} s window, AR order {settings.ar_order},"
-            f" HF to {settings.hf_hz[1]:g} Hz."
+            f" {band_limits(settings.bands_hz)} Hz."
         ),
         *(note(f"Warning: {warning}", "yellow") for warning in analysis.warnings),
     )

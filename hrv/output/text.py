@@ -1,6 +1,7 @@
 """How indices and users' text are written for people."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -9,7 +10,11 @@ if TYPE_CHECKING:
 _SCALARS = {
     "mean_rr_ms": ("Mean RR", "ms"),
     "mean_hr_bpm": ("Heart rate", "bpm"),
+    "min_hr_bpm": ("Lowest heart rate", "bpm"),
+    "max_hr_bpm": ("Highest heart rate", "bpm"),
     "sdnn_ms": ("SDNN", "ms"),
+    "sdann_ms": ("SDANN", "ms"),
+    "sdnn_index_ms": ("SDNN index", "ms"),
     "rmssd_ms": ("RMSSD", "ms"),
     "ln_rmssd": ("ln RMSSD", ""),
     "pnn50_pct": ("pNN50", "%"),
@@ -56,6 +61,10 @@ def number(value: float | None) -> str:
 
 def span(ends: tuple[float, float] | None) -> str:
     return "" if ends is None else f"{number(ends[0])}–{number(ends[1])}"
+
+
+def band_limits(bands_hz: Mapping[str, tuple[float, float]]) -> str:
+    return ", ".join(f"{band.upper()} {a:g}–{b:g}" for band, (a, b) in bands_hz.items())
 
 
 def early_beats(rhythm: "Rhythm | None") -> str | None:

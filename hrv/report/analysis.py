@@ -10,7 +10,15 @@ from markupsafe import Markup
 
 from hrv import plots
 from hrv.indices.result import BAND_KEYS, KEYS, METHODS
-from hrv.output.text import METHOD_NAMES, MISSING, early_beats, name_and_unit, number, span
+from hrv.output.text import (
+    METHOD_NAMES,
+    MISSING,
+    band_limits,
+    early_beats,
+    name_and_unit,
+    number,
+    span,
+)
 from hrv.person import Person
 from hrv.plots.power import spectrum_method
 from hrv.plots.ranges import norm_gauge, position_text
@@ -196,14 +204,13 @@ def analysis_facts(analysis: Analysis) -> Facts:
 def settings_facts(settings: Settings) -> Facts:
     """The settings in words."""
     smoothing = settings.detrend_lambda
-    bands = (f"{band.upper()} {a:g}–{b:g}" for band, (a, b) in settings.bands_hz.items())
     return {
         "Preset": settings.preset + (", with Kubios's conventions" if settings.like_kubios else ""),
         "Artefact rule": settings.artefacts,
         "Detrending": "none" if smoothing is None else f"smoothness priors, λ = {smoothing:g}",
         "Spectrum": f"{settings.window_s:g} s window, {settings.spectrum_trend} removed,"
         f" AR order {settings.ar_order}",
-        "Bands, Hz": ", ".join(bands),
+        "Bands, Hz": band_limits(settings.bands_hz),
     }
 
 

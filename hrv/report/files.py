@@ -1,15 +1,21 @@
-"""The two files that `--out` always writes."""
+"""The files that `--out` writes."""
 
 import json
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hrv.errors import HrvError
 from hrv.files import write_text
+from hrv.output.export import beats_of
+from hrv.readers import write_rr
+from hrv.readers.beats import write_recorded_beats
+from hrv.result import Analysis
 
 RESULT, REPORT = "result.json", "report.html"
+REPAIRED_BEATS, REPAIRED_RR = "repaired-beats.csv", "repaired-rr.txt"
 
 
 def write_result(folder: Path, document: dict[str, Any], report: str) -> list[Path]:
@@ -19,6 +25,20 @@ def write_result(folder: Path, document: dict[str, Any], report: str) -> list[Pa
     write_text(folder / REPORT, report)
     write_text(folder / RESULT, text)
     return [folder / REPORT, folder / RESULT]
+
+
+def write_repaired(folder: Path, analysis: Analysis | None) -> None:
+    """Write the series that the indices came from, in place of an earlier result's."""
+    for name in (RESULT, REPAIRED_BEATS, REPAIRED_RR):
+        remove(folder / name)
+    if analysis is None:
+        return
+    series = analysis.repaired
+    done = replace(analysis.recording, artefacts="none")
+    write_recorded_beats(folder / REPAIRED_BEATS, beats_of(series), done)
+    # A bare list cannot say that its beats are noisy, so it would pass for a strap's.
+    if analysis.has_hrv and series.timing_sd_ms is None:
+        write_rr(folder / REPAIRED_RR, series)
 
 
 def remove(path: Path) -> None:
@@ -32,7 +52,7 @@ def remove(path: Path) -> None:
 
 def check_folder(folder: Path, inputs: Sequence[Path]) -> None:
     """Refuse a folder in which a result from RR files would destroy something."""
-    for target in (folder / RESULT, folder / REPORT):
+    for target in (folder / name for name in (RESULT, REPORT, REPAIRED_BEATS, REPAIRED_RR)):
         for path in inputs if exists(target) else ():
             if exists(path) and target.samefile(path):
                 raise HrvError(f"--out would overwrite the input {path}; choose another folder")

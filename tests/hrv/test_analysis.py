@@ -34,7 +34,7 @@ def test_unusable_intervals_are_refused_by_cause(intervals, message):
         ({"detrend": "yes"}, "detrend"),
         ({"detrend": float("nan")}, "detrend"),
         ({"window_s": 0}, "window"),
-        ({"norms": "adults"}, "children"),
+        ({"norms": "elders"}, "children"),
         ({"start_s": 900}, "0 to 300 s"),
         ({"start_s": 50, "end_s": 20}, "after the start"),
     ],

@@ -28,13 +28,17 @@ def register(app: typer.Typer) -> None:
 def analyze(
     context: typer.Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="RR, beats or ECG files.")],
-    preset: opt.PresetOption = "default",
+    preset: opt.PresetOption = None,
     artefacts: opt.ArtefactsOption = None,
     detrend: opt.DetrendOption = None,
     window: opt.WindowOption = None,
+    vlf: opt.VlfOption = None,
+    lf: opt.LfOption = None,
+    hf: opt.HfOption = None,
     start: opt.StartOption = None,
     end: opt.EndOption = None,
     segment: opt.SegmentOption = None,
+    overlap: opt.OverlapOption = None,
     norms: opt.NormsOption = None,
     age: opt.AgeOption = None,
     sex: opt.SexOption = None,
@@ -53,7 +57,7 @@ def analyze(
 ) -> None:
     """HRV indices of RR files, corrected for heart rate and placed against norms."""
     from hrv import analysis
-    from hrv.norms.normset import load_norms
+    from hrv.norms.compare import choose_norms
     from hrv.output.csv import csv_text, flat_row
     from hrv.readers import read
     from hrv.settings import choose_settings
@@ -61,15 +65,20 @@ def analyze(
     if as_json and as_csv:
         raise HrvError("give --json or --csv, not both")
     # A bad option is reported once, before any file is read.
-    choose_settings(preset, artefacts=artefacts, detrend=detrend, window_s=window)
+    bands_hz, overlap_s = opt.bands_hz(vlf=vlf, lf=lf, hf=hf), opt.overlap_s(overlap, segment)
+    choose_settings(
+        preset, artefacts=artefacts, detrend=detrend, window_s=window, bands_hz=bands_hz
+    )
+    person = Person(age, sex, athlete, posture)
     protocol = None if breathing is None else breathing_protocol(breathing)
     options: dict[str, Any] = {
         "preset": preset,
         "artefacts": artefacts,
         "detrend": detrend,
         "window_s": window,
-        "norms": None if norms is None else load_norms(norms),
-        "person": Person(age, sex, athlete, posture),
+        "bands_hz": bands_hz,
+        "norms": None if norms is None else choose_norms(norms, person),
+        "person": person,
         "start_s": start,
         "end_s": end,
     }
@@ -77,9 +86,8 @@ def analyze(
     sampled: dict[str, Any] = (
         {"signal": signal, "rate_hz": rate} if signal or rate is not None else {}
     )
-    read_file = partial(
-        context.obj or read, column=column, unit=unit, encoding=encoding, sheet=sheet, **sampled
-    )
+    reader: Any = context.obj or read
+    read_file = partial(reader, column=column, unit=unit, encoding=encoding, sheet=sheet, **sampled)
     folders = plan_folders(out, files, *([Path(norms)] if norms else []))
     rows: list[dict[str, Cell]] = []
     failures: list[HrvError] = []
@@ -94,9 +102,12 @@ def analyze(
             if segment is None:
                 results = [analysis.analyze(recording, **options)]
             else:
-                results = list(analysis.analyze_segments(recording, segment, **options))
+                results = list(
+                    analysis.analyze_segments(recording, segment, overlap_s=overlap_s, **options)
+                )
             if folders:
-                save_analyses(folders[path], results, segmented=segment is not None)
+                whole = results[0] if segment is None else analysis.analyze(recording, **options)
+                save_analyses(folders[path], whole, None if segment is None else results)
         except HrvError as error:
             failures.append(error)
             print_error(naming(path, error))

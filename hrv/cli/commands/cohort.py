@@ -41,10 +41,13 @@ def cohort(
     sex: opt.SexOption = None,
     posture: opt.PostureOption = None,
     breathing: opt.BreathingOption = None,
-    preset: opt.PresetOption = "default",
+    preset: opt.PresetOption = None,
     artefacts: opt.ArtefactsOption = None,
     detrend: opt.DetrendOption = None,
     window: opt.WindowOption = None,
+    vlf: opt.VlfOption = None,
+    lf: opt.LfOption = None,
+    hf: opt.HfOption = None,
     column: reading.ColumnOption = None,
     unit: reading.UnitOption = None,
     signal: reading.SignalOption = None,
@@ -55,12 +58,19 @@ def cohort(
 ) -> None:
     """Fit the heart-rate correction and normal ranges to a group, one recording a person."""
     from hrv.analysis import analyze
-    from hrv.cohort import fit_cohort, read_index_table
+    from hrv.cohort import fit_cohort
+    from hrv.cohort_table import read_index_table
     from hrv.norms.normset import Cohort, load_norms
     from hrv.readers import read
     from hrv.settings import Settings, choose_settings
 
-    settings = choose_settings(preset, artefacts=artefacts, detrend=detrend, window_s=window)
+    settings = choose_settings(
+        preset,
+        artefacts=artefacts,
+        detrend=detrend,
+        window_s=window,
+        bands_hz=opt.bands_hz(vlf=vlf, lf=lf, hf=hf),
+    )
     person = Person(sex=sex, posture=posture)
     protocol = None if breathing is None else breathing_protocol(breathing)
     people = Cohort(age_years=ages, sex=person.sex, posture=person.posture, breathing=protocol)
@@ -94,11 +104,13 @@ def cohort(
             sheet=sheet,
         )
         paths = [path for path in _files(sources) if out is None or path != out.resolve()]
-        members = _analyses(
-            paths,
-            lambda path: analyze(read_file(path), preset=settings, artefacts=artefacts),
-            warnings,
-        )
+
+        def analysed(path: Path) -> "Analysis":
+            recording = read_file(path)
+            rule = artefacts or (None if preset else recording.artefacts)
+            return analyze(recording, preset=settings, artefacts=rule)
+
+        members = _analyses(paths, analysed, warnings)
         try:
             fit = fit_cohort(members, name=name, settings=settings, cohort=people)
         except HrvError as error:

@@ -55,7 +55,9 @@ def correct(
     from rich.console import Console
 
     from hrv.norms import compare
+    from hrv.norms.normset import ADULTS
     from hrv.output.tables import comparison_table, context_table, note
+    from hrv.output.text import label
 
     if mean_rr is None and mean_hr is not None and mean_hr > 0:
         mean_rr = 60000 / mean_hr
@@ -87,15 +89,22 @@ def correct(
         raise HrvError("give at least one index, such as --rmssd 37")
     person = Person(age, sex, athlete, posture)
     if norms is None and age is None and not athlete:
-        raise HrvError("choose norms with --norms children or athletes, or give --age")
+        raise HrvError("choose norms with --norms children or athletes, or give --age and --sex")
     if norm_set := compare.choose_norms(norms, person):
-        comparison = compare.correct(values, mean_rr_ms=mean_rr, norms=norm_set, person=person)
+        # The adults' set is short, and a person's age alone must not make a typed index an error.
+        by_age = norms is None and norm_set.name == ADULTS
+        lacking = [key for key in values if by_age and key not in norm_set.indices]
+        known = {key: value for key, value in values.items() if key not in lacking}
+        comparison = compare.correct(known, mean_rr_ms=mean_rr, norms=norm_set, person=person)
         document: dict[str, Any] = {
             "norms": comparison.to_dict(),
-            "context": None,
-            "unavailable": {},
+            "context": compare.group_means() if by_age else None,
+            "unavailable": dict.fromkeys(lacking, "the adult norms have no limits for it"),
         }
         shown = [comparison_table(comparison, typed=True)]
+        shown += [
+            note(f"{label(k)}: {why}.", "yellow") for k, why in document["unavailable"].items()
+        ]
     else:
         reason, context = compare.NO_SET_FITS, compare.group_means()
         document = {"norms": None, "context": context, "unavailable": {"norms": reason}}

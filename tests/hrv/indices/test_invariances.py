@@ -46,7 +46,8 @@ def test_reversal_keeps_the_time_domain(rr_ms):
 def test_the_clock_does_not_matter(rr_ms, offset_s):
     series = hrv.RRSeries.from_intervals(rr_ms)
     later = hrv.analyze(replace(series, end_s=series.end_s + offset_s))
-    assert later.indices.flat() == pytest.approx(hrv.analyze(series).indices.flat(), rel=1e-3)
+    found, truth = ([*one.indices.flat().values()] for one in (later, hrv.analyze(series)))
+    np.testing.assert_allclose(np.array(found, float), np.array(truth, float), rtol=1e-3)
 
 
 @settings(seeded, max_examples=80)
