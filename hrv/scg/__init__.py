@@ -20,12 +20,28 @@ def read_scg(
     """The heartbeats in an accelerometer file, for `hrv.analyze`.
 
     Args:
+        path: A table of time and acceleration, as phyphox and Sensor Logger write.
         column: The acceleration through the screen, by name or number, if it is not named z.
         encoding, sheet: As for `hrv.read`.
+
+    Returns:
+        The intervals, with the verdict `hrv` or `rate_only` and the reasons as warnings.
 
     Raises:
         HrvError: The file is no table of time and acceleration.
         NoPulseError: It holds no heartbeat, as from a phone on a table.
+
+    Example:
+        >>> import tempfile, numpy as np
+        >>> time_s = np.arange(0, 30, 0.01)
+        >>> since_s = time_s % 0.8  # a thump every 0.8 s
+        >>> z = np.exp(-since_s / 0.04) * np.sin(2 * np.pi * 15 * since_s)
+        >>> z += np.random.default_rng(0).normal(0, 0.01, len(z))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     np.savetxt(f"{folder}/chest.txt", np.column_stack([time_s, z]))
+        ...     recording = read_scg(f"{folder}/chest.txt")
+        >>> round(recording.series.rr_ms.mean())
+        800
     """
     motion = read_motion(path, column=column, encoding=encoding, sheet=sheet)
     try:

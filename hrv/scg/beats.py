@@ -5,9 +5,13 @@ minimum beside each maximum of the energy. The paper leaves open which burst is 
 minimum is meant. Here the recording's own mean beat settles both, and also which way up the phone
 lay, since many apps remove gravity. The minimum is that of the mean beat fitted to each beat, which
 noise moves less than the lowest sample.
+
+On some chests the body's slow sway fills the published band and hides a weak first sound. Where
+that band shows no heartbeat, a higher one is tried under the same rules, for a heart rate only.
 """
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +30,8 @@ MIN_DURATION_S, MAX_DURATION_S = 10.0, 7200.0
 
 # At this rate a sample is a millisecond, so every length below is an index too.
 _RATE_HZ = 1000
-_BAND = signal.butter(4, (6, 25), "bandpass", fs=_RATE_HZ, output="sos")
+_PUBLISHED_BAND_HZ = (6, 25)
+_HIGH_BAND_HZ = (15, 50)  # above the sway, and up to what a phone at 100 Hz can hold
 _ENERGY_MS = 80  # about one cycle of the vibration
 _BLOCK_MS = 2000  # holds a beat at any heart rate
 _HOLE_S = 0.045  # a spline cannot bridge more than this
@@ -39,6 +44,8 @@ _SKIPPED = 1.5  # times the intervals around it
 _CLEAR_SHARE, _LEAST_SHARE = 0.93, 0.7  # of sure beats: for HRV, and for a rate
 _ERRATIC_SHARE = 0.15  # the median step between intervals, as a share of one
 
+_FAINT = f"The heartbeat is too faint among the body's own movements for HRV; {ADVICE}."
+
 
 @dataclass(frozen=True, eq=False)
 class ChestBeats(Beats):
@@ -50,15 +57,53 @@ class ChestBeats(Beats):
 def find_beats(time_s: ArrayLike, acceleration: ArrayLike) -> ChestBeats:
     """Time the heartbeats in acceleration, in any unit and of either sign, at rising times.
 
+    After Ramos-Castro et al. 2012, IEEE EMBC 5642-5645; docs/scg.md lists the departures.
+
+    Args:
+        time_s: The time of each sample. They may be uneven.
+        acceleration: Through the chest, with or without gravity.
+
+    Returns:
+        The beats, with `doubts` if they give a heart rate but no HRV.
+
     Raises:
+        HrvError: The samples are too sparse, too many, or not finite.
         NoPulseError: There is no steady heartbeat.
+
+    Example:
+        >>> time_s = np.arange(0, 30, 0.01)
+        >>> since_s = time_s % 0.8  # a thump every 0.8 s
+        >>> thumps = np.exp(-since_s / 0.04) * np.sin(2 * np.pi * 15 * since_s)
+        >>> noise = np.random.default_rng(0).normal(0, 0.01, len(time_s))
+        >>> round(find_beats(time_s, thumps + noise).series().rr_ms.mean())
+        800
     """
     time_s, acceleration = _checked(time_s, acceleration)
     grid_s = np.arange(time_s[0], time_s[-1], 1 / _RATE_HZ)
     hole = np.diff(time_s)[np.searchsorted(time_s[1:-1], grid_s, "right")] > _HOLE_S
     even = CubicSpline(time_s, acceleration - np.median(acceleration))(grid_s)
     even[hole] = np.interp(grid_s[hole], time_s, acceleration - np.median(acceleration))
-    wave = signal.sosfiltfilt(_BAND, even)
+    rate_hz = float(1 / np.median(np.diff(time_s)))
+    try:
+        return _beats_in(_band(even, _PUBLISHED_BAND_HZ), grid_s, hole, rate_hz)
+    except NoPulseError:
+        # Slower sampling leaves nothing in the high band but what was folded into it.
+        if rate_hz >= HRV_RATE_HZ:
+            with suppress(NoPulseError):
+                beats = _beats_in(_band(even, _HIGH_BAND_HZ), grid_s, hole, rate_hz)
+                # A faint sound rings in this band, and can be timed a whole cycle off.
+                return replace(beats, doubts=(_FAINT,))
+        raise
+
+
+def _band(even: Floats, band_hz: tuple[int, int]) -> Floats:
+    sections = signal.butter(4, band_hz, "bandpass", fs=_RATE_HZ, output="sos")
+    wave: Floats = signal.sosfiltfilt(sections, even)
+    return wave
+
+
+def _beats_in(wave: Floats, grid_s: Floats, hole: Bools, rate_hz: float) -> ChestBeats:
+    """The beats in one band. `hole` marks lost samples, and `rate_hz` is the sensor's."""
     amplitude = np.sqrt(np.maximum(ndimage.uniform_filter1d(wave**2, _ENERGY_MS), 0))
 
     typical, beating = _typical_beat(amplitude)
@@ -71,7 +116,7 @@ def find_beats(time_s: ArrayLike, acceleration: ArrayLike) -> ChestBeats:
     # A beat too faint to see looks just like a pause, so neither is taken for an interval.
     steps = np.diff(at)
     sure[1:] &= after_gap[1:] | (steps < _SKIPPED * ndimage.median_filter(steps, 9, mode="mirror"))
-    if (rate_hz := 1 / np.median(np.diff(time_s))) < HRV_RATE_HZ:
+    if rate_hz < HRV_RATE_HZ:
         doubts.append(f"At {rate_hz:.0f} Hz beats are timed too roughly for HRV; record at 100 Hz.")
     if sure.mean() < _CLEAR_SHARE:  # where many are unsure, some of the rest are wrong too
         doubts.append(

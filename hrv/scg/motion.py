@@ -3,19 +3,21 @@
 from dataclasses import dataclass
 from datetime import datetime
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
+from hrv.addresses import refuse_address
 from hrv.arrays import Floats
 from hrv.errors import HrvError
 from hrv.readers.cells import key, words
 from hrv.readers.clock import read_clock
+from hrv.readers.names import is_time
 from hrv.readers.table import Table, read_table
 
 _USUAL_STEP_S = 0.01
 _Z_NAMES = frozenset({"z", "az", "accz", "accelz", "accelerationz", "zaxis", "gfz"})
 _OTHER_SENSORS = ("gyr", "mag", "rot", "grav", "orient")
-_TIME_WORDS = frozenset({"t", "seconds", "elapsed", "zeit", "temps", "tiempo", "ms", "ts"})
 # Sensor events now and then arrive twice or out of turn; more than this is another kind of table.
 _DISORDER_SHARE = 0.2
 _LONGEST_DISORDER_S = 1.0
@@ -34,6 +36,7 @@ class Motion:
 def read_motion(
     path: str | PathLike[str], *, column: str | None, encoding: str | None, sheet: str | None
 ) -> Motion:
+    refuse_address(Path(path))
     table = read_table(path, encoding=encoding, sheet=sheet)
     if len(table.header) < 2 or len(table.rows) < 2:
         raise HrvError(
@@ -59,7 +62,9 @@ def read_motion(
 
 
 def _is_time(name: str) -> bool:
-    return "time" in key(name) or bool(_TIME_WORDS.intersection(words(name)[:1]))
+    # An axis may name its unit in full, as `z (metres per sec²)` does.
+    axis = {"x", "y", *_Z_NAMES}.intersection(words(name))
+    return "time" in key(name) or (not axis and (is_time(name) or key(name) == "ms"))
 
 
 def _z_column(table: Table, time: int) -> int:

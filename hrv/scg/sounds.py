@@ -10,6 +10,7 @@ from scipy import ndimage, signal
 
 from hrv.arrays import Bools, Floats, Ints
 from hrv.errors import NoPulseError
+from hrv.robust import SD_PER_MAD
 
 MIN_BEATS = 10
 SOUND_MS = 100  # either side of a sound's centre
@@ -23,6 +24,8 @@ _SEARCH_MS, _HALF_CYCLE_MS = 70, 20
 _MARGIN_MS = _SYSTOLE_MS[1] + SOUND_MS + 2 * _SEARCH_MS
 _THRESHOLD, _PLAIN, _RIVAL = 0.45, 0.7, 0.9  # of a typical beat's score
 _LIKENESS, _PLAIN_LIKENESS = 0.7, 0.95  # correlation with the mean sound
+_WITNESS = 0.8  # the likeness at which a second sound can vouch for its first
+_SYSTOLE_BEATS = 9  # over which the length of systole hardly changes
 _OUT_OF_STEP_SDS = 4.0
 _AMBIGUOUS = 0.9  # a fit this good, a cycle away, leaves open which minimum is meant
 # Systole is the steadier phase and the shorter, but a sound's centre is only known to a cycle.
@@ -46,7 +49,8 @@ def first_sounds(
     first, second, systole_ms, told_apart = _mean_beat(wave, amplitude, bursts)
     # Matching both sounds at once tells them apart, whichever is the louder in this beat.
     fit = signal.correlate(wave, first, "same")
-    later = ndimage.maximum_filter1d(signal.correlate(wave, second, "same"), 2 * _SYSTOLE_SWAY_MS)
+    second_fit = signal.correlate(wave, second, "same")
+    later = ndimage.maximum_filter1d(second_fit, 2 * _SYSTOLE_SWAY_MS)
     score = np.where(amplitude > 0, fit + np.roll(later, -systole_ms), 0)
     typical = first @ first + second @ second
     at = _inside(signal.find_peaks(score, _THRESHOLD * typical, distance=_REFRACTORY_MS)[0], wave)
@@ -56,8 +60,8 @@ def first_sounds(
     # Just after a gap, a beat may be the second sound of one whose first was hidden.
     at = _inside(at[amplitude[at - systole_ms] > 0], wave)
 
-    around = at[:, None] + _SPAN
-    runner_up = fit[around[:, np.abs(_SPAN) > _HALF_CYCLE_MS]].max(axis=1)
+    confirmed, contradicted = _by_second_sound(wave, second, second_fit, at, systole_ms)
+    right_cycle = (_unrivalled(fit, at) | confirmed) & ~contradicted
     likeness = _likeness(wave, at, first)
     # A beat out of step may be a premature one, but only if it is plain, and is not itself
     # where a second sound would be: after a first one, or late because that was too faint.
@@ -68,8 +72,36 @@ def first_sounds(
     plain &= np.append(False, late_ms < systole_ms / 2)
     across_gap = np.diff(np.cumsum(amplitude == 0)[at]) > 0
     in_step = _in_step(steps, late_ms, across_gap, systole_ms)
-    sure = (likeness > _LIKENESS) & (runner_up < _AMBIGUOUS * fit[at]) & (plain | in_step)
+    sure = (likeness > _LIKENESS) & right_cycle & (plain | in_step)
     return at + _SPAN[np.argmax(np.abs(first))], sure, list(_doubts(first, likeness, told_apart))
+
+
+def _unrivalled(fit: Floats, at: Ints) -> Bools:
+    """Whether the mean sound fits clearly better here than a cycle or more away."""
+    around = at[:, None] + _SPAN[np.abs(_SPAN) > _HALF_CYCLE_MS]
+    unrivalled: Bools = fit[around].max(axis=1) < _AMBIGUOUS * fit[at]
+    return unrivalled
+
+
+def _by_second_sound(
+    wave: Floats, second: Floats, second_fit: Floats, at: Ints, systole_ms: int
+) -> tuple[Bools, Bools]:
+    """The beats that a clear second sound confirms, and those that one contradicts.
+
+    A first sound that rings fits nearly as well one cycle off. But systole changes by only a few
+    ms from beat to beat, so such a slip shows in the time to the second sound.
+    """
+    near = (at + systole_ms)[:, None] + _SEARCH
+    second_at = at + systole_ms + _SEARCH[np.argmax(second_fit[near], axis=1)]
+    clear = _unrivalled(second_fit, second_at) & (_likeness(wave, second_at, second) > _WITNESS)
+    usual = np.zeros(len(at), bool)
+    if clear.sum() < max(MIN_BEATS, len(at) / 2):
+        return usual, usual
+    lags_ms = (second_at - at)[clear]
+    off_ms = np.abs(lags_ms - ndimage.median_filter(lags_ms, _SYSTOLE_BEATS, mode="mirror"))
+    slipped = usual.copy()
+    usual[clear], slipped[clear] = off_ms <= _HALF_CYCLE_MS / 2, off_ms > _HALF_CYCLE_MS
+    return usual, slipped
 
 
 def _doubts(first: Floats, likeness: Floats, told_apart: bool) -> Iterator[str]:
@@ -90,7 +122,7 @@ def _in_step(steps: Ints, late_ms: Ints, across_gap: Bools, systole_ms: int) -> 
 
     def usual(deviations: Ints) -> Bools:
         sizes = np.abs(deviations)
-        sd = 1.48 * np.median(sizes)
+        sd = SD_PER_MAD * np.median(sizes)
         # However variable the rhythm, it must not excuse a second sound.
         small: Bools = sizes <= min(_OUT_OF_STEP_SDS * sd + _HALF_CYCLE_MS, systole_ms)
         return small

@@ -82,7 +82,9 @@ def one_video(job: Job, output: Output, client: Any) -> int:
     return EXIT_NO_PULSE if result.quality.verdict == "none" else 0
 
 
-def study(jobs: Sequence[Job], output: Output, processes: int, client: Any) -> int:
+def study(
+    jobs: Sequence[Job], output: Output, processes: int, client: Any, timeout_s: float | None
+) -> int:
     """Run every job and sum them up, even after Ctrl-C; return the exit code."""
     rows = [Row(job) for job in jobs]
     if output.folder is not None:
@@ -93,7 +95,9 @@ def study(jobs: Sequence[Job], output: Output, processes: int, client: Any) -> i
     printed, logged = 0, True
     with suppress(KeyboardInterrupt), progress_bar(f"Analysing {len(jobs)} videos") as show:
         bar = StudyProgress(len(jobs), show)
-        running = run_study(jobs, processes=processes, client=client, progress=bar.advance)
+        running = run_study(
+            jobs, processes=processes, client=client, progress=bar.advance, timeout_s=timeout_s
+        )
         with closing(running):
             for index, outcome in running:
                 rows[index] = Row(jobs[index], outcome)

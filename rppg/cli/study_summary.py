@@ -45,7 +45,7 @@ def tables(rows: Sequence[Row]) -> RenderableType:
         table.add_row(
             note(name, ""),
             *([note(row.job.options.person_name or "", "")] if named else []),
-            "in part" if _earned(row) else STATUS_TEXT[row.status],
+            _status(row),
             str(document["quality"]["score"]) if row.measured else MISSING,
             number(document["heart_rate_bpm"]),
             _with_interval(rmssd_ms, document["ci95"].get("rmssd_ms")),
@@ -111,6 +111,12 @@ def _cells(row: Row) -> dict[str, Cell]:
         cells |= row.measured.row | {"file": row.job.label, "warnings": warnings}
         cells |= _partial_cells(row)
     return cells
+
+
+def _status(row: Row) -> str:
+    if doubt := row.status == "hrv" and row.document.get("doubt"):
+        return f"HRV, {doubt}"
+    return "HRV in part" if _earned(row) else STATUS_TEXT[row.status]
 
 
 def _earned(row: Row) -> Earned | None:

@@ -3,6 +3,7 @@
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from hrv.artefacts.screen import DOUBTS
 from hrv.output.tables import indices_table, new_table, norms_table, note
 from hrv.output.text import label, number, span
 from rppg.output.partial import Earned
@@ -18,6 +19,9 @@ _STYLES = {"hrv": "bold green", "rate_only": "bold yellow", "none": "bold red"}
 
 
 def headline(result: Result) -> str:
+    """The verdict in words. A doubt about the rhythm or the artefacts takes its place."""
+    if result.analysis and result.analysis.has_hrv and result.analysis.doubt:
+        return f"HRV measured, but {DOUBTS[result.analysis.doubt]}"
     return IN_PART if Earned.by(result) else HEADLINES[result.quality.verdict]
 
 
@@ -31,7 +35,8 @@ def summary(result: Result) -> RenderableType:
     """The verdict, the numbers, and what to change."""
     quality, analysis = result.quality, result.analysis
     facts = f"{result.video.name}: {result.end_s - result.start_s:.0f} s"
-    parts: list[RenderableType] = [Text(headline(result), _STYLES[quality.verdict])]
+    style = _STYLES["rate_only" if analysis and analysis.doubt else quality.verdict]
+    parts: list[RenderableType] = [Text(headline(result), style)]
     if analysis is None:
         parts.append(note(facts))
     else:

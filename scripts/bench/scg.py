@@ -1,16 +1,20 @@
-"""Beats from synthetic chest acceleration, against the beats that made it."""
+"""Beats from chest acceleration: real ones against an ECG, and synthetic ones."""
 
 import argparse
+from pathlib import Path
 
 import numpy as np
-from scipy import signal
+from scipy import io, signal
 
+from hrv.analysis import analyze
 from hrv.errors import NoPulseError
-from hrv.scg.beats import find_beats
+from hrv.scg import find_beats, read_scg
 
 GRAVITY = 9.81
 MOVES_S = ((0, 4), (40, 42), (80, 90))
 _FINE_HZ = 2000
+REAL = Path(__file__).resolve().parents[3] / "shared" / "data" / "chest"
+_REAL_HZ = 1000
 
 
 def chest(
@@ -99,6 +103,49 @@ def errors(series, true_s):
     return float(np.sqrt(np.mean((series.rr_ms - true_ms) ** 2))), float(measured - true)
 
 
+def real_record(path, every=1):
+    """Sample times, chest vibration and R-peak times. `every` = 10 samples as a phone does.
+
+    The R peaks come from a plain peak finder, so that they owe nothing to the product.
+    """
+    ecg, z = io.loadmat(path)["data"].T
+    qrs = signal.sosfiltfilt(signal.butter(2, (5, 35), "bandpass", fs=_REAL_HZ, output="sos"), ecg)
+    peaks = signal.find_peaks(qrs, 0.5 * np.percentile(qrs, 99.7), distance=0.35 * _REAL_HZ)[0]
+    return np.arange(len(z))[::every] / _REAL_HZ, z[::every], peaks / _REAL_HZ
+
+
+def rate_error_bpm(series, true_s):
+    """Against the true beats over the same time, from the first beat to the last."""
+    during_s = true_s[(true_s > series.start_s[0] - 0.3) & (true_s < series.end_s[-1])]
+    return 60000 / series.rr_ms.mean() - 60 / np.diff(during_s).mean()
+
+
+def _report_real(folder):
+    for every in (1, 10):
+        print(f"Real chests against their ECG, at {_REAL_HZ // every} Hz")
+        for path in sorted(folder.glob("*.mat")):
+            time_s, z, true_s = real_record(path, every)
+            try:
+                beats = find_beats(time_s, z)
+            except NoPulseError as refusal:
+                print(f"  {path.stem}: refused: {refusal}")
+                continue
+            series = beats.series()
+            interval_ms, rmssd_ms = errors(series, true_s)
+            print(
+                f"  {path.stem}: {'rate only' if beats.doubts else 'HRV'}; {len(series)} of "
+                f"{len(true_s) - 1} intervals; rate error {rate_error_bpm(series, true_s):+.1f} bpm;"
+                f" interval error {interval_ms:.1f} ms; RMSSD error {rmssd_ms:+.1f} ms"
+            )
+    print("Real phones, with no reference")
+    for path in sorted(folder.glob("*.csv")):
+        try:
+            analysis = analyze(read_scg(path))
+            print(f"  {path.stem}: {analysis.recording.verdict}, {analysis.heart_rate_bpm:.0f} bpm")
+        except NoPulseError:
+            print(f"  {path.stem}: refused")
+
+
 def _report(label, seeds, **options):
     results, rate_only, rate_errors = [], 0, []
     for seed in seeds:
@@ -132,7 +179,10 @@ def main(argv):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=72)
     parser.add_argument("--seed", type=int, default=7000, help="the first person's")
+    parser.add_argument("--real", type=Path, default=REAL, help="the folder of real records")
     options = parser.parse_args(argv)
+    if options.real.is_dir():
+        _report_real(options.real)
     seeds = range(options.seed, options.seed + options.people)
     print("Synthetic signals of two minutes, 45-120 bpm")
     _report("100 Hz, noise 0.01 m/s²", seeds)

@@ -7,6 +7,7 @@ import typer
 from typer.core import TyperCommand
 
 from hrv.cli.commands.analyze import analyze
+from hrv.errors import HrvError
 
 if TYPE_CHECKING:
     from hrv.series import Recording
@@ -15,6 +16,8 @@ _WORDING: dict[str, dict[str, Any]] = {
     "files": {"help": "Tables of time and acceleration, as from phyphox or Sensor Logger."},
     "column": {"help": "The acceleration through the screen (z): name or number."},
     "unit": {"hidden": True},  # acceleration may be in any unit
+    "signal": {"hidden": True},
+    "rate": {"hidden": True},
 }
 
 
@@ -30,7 +33,9 @@ def register(app: typer.Typer) -> None:
     app.command("scg", cls=_Command, help=summary, context_settings={"obj": _read})(analyze)
 
 
-def _read(path: Path, *, unit: str | None, **options: str | None) -> "Recording":
+def _read(path: Path, *, unit: str | None, **options: Any) -> "Recording":
     from hrv.scg import read_scg
 
+    if options.keys() & {"signal", "rate_hz"}:
+        raise HrvError("--signal and --rate are for `hrv analyze`; `hrv scg` needs a time column")
     return read_scg(path, **options)

@@ -69,6 +69,15 @@ def analyze(
             metavar="ADDRESS", help="Run on this Dask scheduler.", rich_help_panel=_STUDIES
         ),
     ] = None,
+    timeout: Annotated[
+        int | None,
+        typer.Option(
+            metavar="S",
+            min=1,
+            help="Give up on a video after S seconds without progress (default 120).",
+            rich_help_panel=_STUDIES,
+        ),
+    ] = None,
     encoding: how_to_read.EncodingOption = None,
     sheet: how_to_read.SheetOption = None,
     column: video_options.ColumnOption = None,
@@ -124,5 +133,5 @@ def analyze(
         if alone:
             code = analyzing.one_video(planned[0], output, client)
         else:
-            code = analyzing.study(planned, output, jobs or 1, client)
+            code = analyzing.study(planned, output, jobs or 1, client, timeout)
     raise typer.Exit(code)

@@ -4,10 +4,11 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from hrv.errors import HrvError, NoPulseError
 from hrv.scg import find_beats, read_scg
-from scripts.bench.scg import MOVES_S, chest, errors, table
+from scripts.bench.scg import MOVES_S, chest, errors, rate_error_bpm, real_record, table
 
 TIME_S, Z, TRUE_S = chest(4, duration_s=40)
 
@@ -17,10 +18,13 @@ def test_intervals_and_rmssd():
     for bpm, face_down in product(range(45, 121, 15), (False, True)):
         time_s, z, true_s = chest(bpm + face_down, bpm=bpm, face_down=face_down)
         try:
-            series = find_beats(time_s, z).series()
+            beats = find_beats(time_s, z)
         except NoPulseError:
+            beats = None
+        if beats is None or "too faint" in " ".join(beats.doubts):
             refused += 1  # one of them has a first sound that is barely above the noise
             continue
+        series = beats.series()
         interval_ms, rmssd_ms = errors(series, true_s)
         assert interval_ms < 5, bpm
         assert abs(rmssd_ms) < 3, bpm
@@ -75,6 +79,45 @@ def test_a_very_variable_rhythm_excuses_no_false_beat():
     time_s, z, true_s = chest(6006, bpm=45, noise=0.02, face_down=True)
     beats = find_beats(time_s, z)
     assert beats.doubts or errors(beats.series(), true_s)[0] < 5
+
+
+@pytest.mark.parametrize("every", [1, 10], ids=["1000 Hz", "100 Hz"])
+def test_real_chests_against_their_ecg(shared_data, every):
+    verdicts = []
+    for path in sorted((shared_data / "chest").glob("*.mat")):
+        time_s, z, true_s = real_record(path, every)
+        try:
+            beats = find_beats(time_s, z)
+        except NoPulseError:
+            continue
+        verdicts.append(not beats.doubts)
+        assert abs(rate_error_bpm(beats.series(), true_s)) < 2, path.name
+        if not beats.doubts:
+            assert np.abs(errors(beats.series(), true_s)).max() < 2, path.name
+    assert len(verdicts) >= 5
+    assert sum(verdicts) >= 3
+
+
+def test_a_heartbeat_under_the_bodys_sway_gives_a_rate_and_no_hrv():
+    time_s, z, true_s = chest(4, duration_s=60, rate_hz=200, noise=0.003)
+    band = signal.butter(4, (5, 10), "bandpass", fs=200, output="sos")
+    sway = signal.sosfilt(band, np.random.default_rng(0).normal(size=len(z)))
+    beats = find_beats(time_s, z + 0.05 * sway / sway.std())
+    assert "too faint" in beats.doubts[0]
+    assert abs(rate_error_bpm(beats.series(), true_s)) < 1
+
+
+def test_a_first_sound_timed_a_cycle_off_is_caught_by_the_second():
+    time_s = np.arange(0, 40, 0.002)
+    true_s = 1 + np.cumsum(0.9 + 0.04 * np.sin(np.arange(41) * 1.3))
+    first_s = true_s + 0.035 * (np.arange(41) == 20)
+    z = np.random.default_rng(0).normal(0, 0.01, len(time_s))
+    for at_s, size, hz in ((first_s, 1, 16), (true_s + 0.32, 0.6, 22)):
+        since_s = time_s[:, None] - at_s
+        z += size * (np.exp(-((since_s / 0.04) ** 2)) * np.cos(2 * np.pi * hz * since_s)).sum(1)
+    beats = find_beats(time_s, z)
+    assert beats.usable.sum() > 35
+    assert errors(beats.series(), true_s)[0] < 2
 
 
 def test_sign_unit_and_gravity_do_not_matter():
