@@ -63,7 +63,9 @@ def _earned(beats: Beats, now_s: float) -> Analysis | str:
         rough = len(beats) > 0 and now_s - beats.time_s[0] > MIN_HF_S and not beats.usable.any()
         return TOO_ROUGH if rough else TOO_FEW
     analysis = analyze(series, artefacts=ARTEFACT_RULE)
-    if analysis.irregular:
+    if analysis.rhythm and analysis.rhythm.pattern == "early_beats":
+        return f"{analysis.rhythm.early_beats} of {analysis.rhythm.beats} beats came early"
+    if analysis.doubt in ("irregular", "jumps"):
         return IRREGULAR
     counted = beats.time_s[1:] > series.start_s[0]
     seen_s = float(np.diff(beats.time_s)[counted & ~beats.after_gap[1:]].sum())

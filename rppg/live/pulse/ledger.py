@@ -10,7 +10,7 @@ from hrv.beats import Beats
 from hrv.pulse.windows import SAME_BEAT_S
 
 KEPT_S = 300.0
-# Relative error of the noise level that the pipeline gives for a window of 30 s.
+# Relative error of the noise level that the pipeline gives for a clean window of 30 s.
 TIMING_SD_SPREAD = 0.16
 # Each window times beats at a slightly different point, and is shifted on to the ledger's.
 # Keeping a little less than the whole shift stops its errors from adding up over hours.
@@ -33,14 +33,17 @@ class Ledger:
 
     def __init__(self) -> None:
         self._beats: deque[Beat] = deque()
+        self._spreads: deque[tuple[float, float]] = deque()  # of each window, after its end
 
     def enter(self, window: Beats, until_s: float, *, trusted: bool) -> list[Beat]:
         """Add the window's new beats up to `until_s`, and return them.
 
-        Beats that are not `trusted` count for a heart rate but not for HRV.
+        Beats that are not `trusted` count for a heart rate but not for HRV. Smoothed beats never
+        are: each leans on its neighbours, so their variability would read low.
         """
         if not len(window) or window.timing_sd_ms is None:
             return []
+        trusted = trusted and not window.smoothed
         known_s = np.array([beat.time_s for beat in self._beats][-COMPARED_BEATS:])
         apart_s = known_s[:, None] - window.time_s
         shared = np.abs(apart_s) < SAME_BEAT_S
@@ -57,8 +60,15 @@ class Ledger:
         self._beats.extend(added)
         while self._beats and self._beats[0].time_s < until_s - KEPT_S:
             self._beats.popleft()
+        if trusted:
+            self._spreads.append((until_s, window.timing_sd_spread))
+        while self._spreads and self._spreads[0][0] < until_s - KEPT_S:
+            self._spreads.popleft()
         return added
 
     def since(self, start_s: float) -> Beats:
         rows = np.array([beat for beat in self._beats if beat.time_s >= start_s]).reshape(-1, 4)
-        return Beats(rows[:, 0], rows[:, 1] > 0, rows[:, 2] > 0, rows[:, 3], TIMING_SD_SPREAD)
+        # Windows are less sure of their noise where frames are compressed or have poor times.
+        spreads = [spread for end_s, spread in self._spreads if end_s >= start_s]
+        spread = max(TIMING_SD_SPREAD, float(np.median(spreads or [0.0])))
+        return Beats(rows[:, 0], rows[:, 1] > 0, rows[:, 2] > 0, rows[:, 3], spread)

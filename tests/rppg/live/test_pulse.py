@@ -1,5 +1,7 @@
 """The rules between the pipeline's windows and the page, on made-up beats."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -100,9 +102,35 @@ def test_figures_that_the_beats_did_not_earn_are_withheld(unearned):
     ] * 2
 
 
+def test_smoothed_beats_never_count_for_variability_or_as_usable_in_a_record():
+    time_s, ledger = breathing_heart(200), Ledger()
+    entered = ledger.enter(replace(beats(time_s, 1.0), smoothed=True), 200, trusted=True)
+    assert len(entered) > 190
+    assert not any(beat.usable for beat in entered)
+    assert rmssd_ms(ledger, time_s[-1]).value is None
+
+
+def test_windows_that_are_unsure_of_their_noise_widen_the_rolling_interval():
+    def reach_ms(spread):
+        ledger, window = Ledger(), beats(breathing_heart(200, 0.06), 7.0)
+        ledger.enter(replace(window, timing_sd_spread=spread), 200, trusted=True)
+        low_ms, high_ms = map(float, rmssd_ms(ledger, 200).note.split()[0].split("–"))
+        return high_ms - low_ms
+
+    assert reach_ms(0.4) > reach_ms(0.1) + 1
+
+
 def test_an_irregular_rhythm_gives_no_figures():
     rmssd, breathing = figures(np.cumsum(np.random.default_rng(1).uniform(0.45, 1.1, 300)))
     assert (rmssd.value, rmssd.note, breathing.value) == (None, IRREGULAR, None)
+
+
+def test_frequent_early_beats_are_counted_in_place_of_figures():
+    time_s = breathing_heart(200)
+    time_s[4::5] -= 0.35
+    rmssd, breathing = figures(time_s)
+    assert (rmssd.value, breathing.value) == (None, None)
+    assert rmssd.note.endswith("beats came early")
 
 
 def test_a_change_of_heart_rate_does_not_pass_for_breathing():
