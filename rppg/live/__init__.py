@@ -1,1 +1,7 @@
 """The live check and the bedside monitor: sources, capture, a sliding analysis, and pages."""
+
+import os
+
+# With hardware transforms, Windows can take ten seconds to open a camera. OpenCV may read its
+# environment when it is loaded, so this comes before any import of it.
+os.environ.setdefault("OPENCV_VIDEOIO_MSMF_ENABLE_HW_TRANSFORMS", "0")

@@ -106,7 +106,7 @@ class Capture:
                     offset_s = now_s - frame.time_s
                 self._last_s = frame.time_s + offset_s
                 shot = _Shot(replace(frame, after_break=True) if first else frame, self._last_s)
-                if self._source.replayed or shot.frame.after_break:
+                if self._source.replayed or self._source.buffered or shot.frame.after_break:
                     self._put(shot)
                 else:
                     with suppress(queue.Full):
@@ -127,7 +127,8 @@ class Capture:
             if isinstance(item, _Shot):
                 row = self._sampler.sample(item.frame)
                 row["time_s"] = item.time_s
-                self._sink.add(item.frame, row, self._sampler.video(self._source.label))
+                video = self._source.describe(self._sampler.video(self._source.label))
+                self._sink.add(item.frame, row, video)
             elif isinstance(item, _Rewound):
                 self._sampler.close()
                 self._sampler = Sampler()

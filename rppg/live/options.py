@@ -6,7 +6,12 @@ import typer
 
 from hrv.errors import HrvError
 
-SOURCES = "A camera's number or device, an rtsp:// or http:// address, a video file, or `demo`."
+SOURCES = (
+    "`browser` for the page's own camera, a camera's number or device, an rtsp:// or http://"
+    " address, a video file, or `demo`."
+)
+SOURCE_METAVAR = "browser|0|FILE|URL|demo"
+DEFAULT_SOURCE = "0; browser on macOS, or if 0 does not open"
 LOOPBACK = "127.0.0.1"
 # Stray words are taken in, so that the refusal need not quote an address with its password.
 CONTEXT = {"allow_extra_args": True}

@@ -22,7 +22,9 @@ MAX_BEDS = 8  # more than one process can follow, and than one screen can show
 MAX_NAME_LENGTH = 80
 
 
-def run_check(listener: Listener, source_text: str, keeper: Keeper, *, browser: bool) -> None:
+def run_check(
+    listener: Listener, source_text: str | None, keeper: Keeper, *, browser: bool
+) -> None:
     """Serve the guided check until Ctrl-C."""
     with closing(choose_source(source_text, Demo.at_rest)) as source:
         keeper.check()
@@ -38,7 +40,7 @@ def run_check(listener: Listener, source_text: str, keeper: Keeper, *, browser: 
 
 def run_monitor(
     listener: Listener,
-    source_texts: Sequence[str],
+    source_texts: Sequence[str | None],
     names: Sequence[str],
     limits: Limits,
     *,
@@ -65,7 +67,9 @@ def run_monitor(
         raise HrvError(f"the record is incomplete: {ward.record.problem}")
 
 
-def _named(source_texts: Sequence[str], names: Sequence[str]) -> list[tuple[str, str]]:
+def _named(
+    source_texts: Sequence[str | None], names: Sequence[str]
+) -> list[tuple[str, str | None]]:
     if len(source_texts) > MAX_BEDS:
         raise HrvError(f"one monitor takes at most {MAX_BEDS} sources")
     if len(names) > len(source_texts):

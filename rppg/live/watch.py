@@ -28,6 +28,7 @@ class Watch:
         self._capture: Capture | None = None
         self._latest: tuple[Frame, Samples] | None = None
         self._problem: str | None = None
+        self._view = source.view
 
     def open(self, workers: Workers, origin_s: float = 0.0) -> None:
         """Start reading, tracking and analysing. Frames are timed from `origin_s` on the clock."""
@@ -51,8 +52,15 @@ class Watch:
         raise NotImplementedError
 
     def add(self, frame: Frame, row: Samples, video: VideoInfo) -> None:
+        if self._view != (view := self.source.view):
+            self._view = view
+            self.view_changed()
         self._latest, self._problem = (frame, row), None
         self.follower.recent.add(row, video)
+
+    def view_changed(self) -> None:
+        """Another camera was chosen. It may show someone else, so no number carries over."""
+        self.follow_afresh("auto")
 
     def lost(self, problem: str) -> None:
         self.follower.recent.stop(Fault("no_video", problem))

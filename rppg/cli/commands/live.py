@@ -18,11 +18,20 @@ def register(app: typer.Typer) -> None:
 
 def live(
     context: typer.Context,
-    source: Annotated[str, typer.Option(metavar="0|FILE|URL|demo", help=opt.SOURCES)] = "0",
+    source: Annotated[
+        str | None,
+        typer.Option(metavar=opt.SOURCE_METAVAR, help=opt.SOURCES, show_default=opt.DEFAULT_SOURCE),
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Save each check, also after Ctrl-C, in a folder here."),
     ] = None,
+    keep_traces: Annotated[
+        bool,
+        typer.Option(
+            "--keep-traces", help="With --out, also save traces.npz, to analyse again later."
+        ),
+    ] = False,
     person: PersonOption = None,
     db: DbOption = None,
     port: opt.PortOption = PORT,
@@ -38,4 +47,5 @@ def live(
         from rppg.live.check.keeping import Keeper
         from rppg.live.run import run_check
 
-        run_check(listener, source, Keeper(out, person, db), browser=not no_browser)
+        keeper = Keeper(out, person, db, keep_traces)
+        run_check(listener, source, keeper, browser=not no_browser)

@@ -21,7 +21,9 @@ def monitor(
     source: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="0|FILE|URL|demo", help=f"{opt.SOURCES} One for each bed.", show_default="0"
+            metavar=opt.SOURCE_METAVAR,
+            help=f"{opt.SOURCES} One for each bed.",
+            show_default=opt.DEFAULT_SOURCE,
         ),
     ] = None,
     name: Annotated[
@@ -56,5 +58,5 @@ def monitor(
 
         limits = Limits(low, high, delay)
         run_monitor(
-            listener, source or ["0"], name or [], limits, record=record, browser=not no_browser
+            listener, source or [None], name or [], limits, record=record, browser=not no_browser
         )

@@ -10,9 +10,10 @@ from rich.console import Console, RenderableType
 
 from hrv import history
 from hrv.errors import HrvError
+from hrv.history.people import people
 from hrv.output.breathing import breathing_tables
-from hrv.output.tables import note
-from hrv.report import breathing_html
+from hrv.output.tables import full_report, note
+from hrv.report import analysis_html, breathing_html
 from hrv.report.files import write_result
 from rppg.live.check.outcome import Outcome
 from rppg.live.folders import check_writable, new_folder
@@ -21,46 +22,66 @@ from rppg.output.summary import summary
 
 
 @dataclass(frozen=True)
+class Kept:
+    """What was done with an outcome, or failed, in sentences; and its entries in the history."""
+
+    said: tuple[str, ...] = ()
+    logged: tuple[history.Logged, ...] = ()
+
+
+@dataclass(frozen=True)
 class Keeper:
-    """Writes only where asked. What is not written is printed, so that nothing is lost."""
+    """Writes only where asked. What is not written is printed, so that nothing is lost.
+
+    Attributes:
+        person_name: Who is chosen when the page opens.
+    """
 
     out: Path | None = None
     person_name: str | None = None
     db: Path | None = None
+    keep_traces: bool = False
 
     def check(self) -> None:
         """Refuse a bad folder or history before anyone lies still for five minutes."""
+        if self.keep_traces and self.out is None:
+            raise HrvError("--keep-traces writes into the folder of --out; give that as well")
         if self.person_name is not None:
             history.check(self.person_name, db=self.db)
         elif self.db is not None:
-            raise HrvError("--db is the history of --person; give a name as well")
+            people(db=self.db)  # only read: nothing is stored until someone is chosen
         if self.out is not None:
             check_writable(self.out)
 
-    def keep(self, outcome: Outcome) -> list[str]:
-        """Write, log and print; return what was done, or what failed, in sentences."""
+    def keep(self, outcome: Outcome) -> Kept:
+        """Write, log and print."""
         said, saved = [], False
         try:
             if self.out is not None:
-                self.write(outcome, folder := new_folder(self.out, outcome.started_at))
+                folder = new_folder(self.out, outcome.started_at)
+                self.write(outcome, folder, with_traces=self.keep_traces)
                 saved = True
                 said.append(f"Saved in {folder}")
         except HrvError as error:
             said.append(f"Not saved: {error}")
         finally:
-            _print(_account(outcome, with_intervals=not saved))
-        said += self._log(outcome)
+            _print(_account(outcome, with_intervals=not saved and outcome.file is None))
+        logged = self._log(outcome)
+        said += [one if isinstance(one, str) else one.message for one in logged]
         _print((note(sentence, "") for sentence in said), soft_wrap=True)
-        return said
+        return Kept(tuple(said), tuple(one for one in logged if not isinstance(one, str)))
 
-    def write(self, outcome: Outcome, folder: Path) -> None:
+    def write(self, outcome: Outcome, folder: Path, *, with_traces: bool = False) -> None:
         """The files of `rppg analyze --out`; for several phases, in a folder each."""
+        name = outcome.plan.name
         for phase, result in outcome.parts:
             own = folder / phase.breathing if outcome.plan.protocol.ranked else folder
-            save(result, own, person_name=self.person_name)
-        if outcome.test is not None:
-            report = breathing_html(outcome.test, person_name=self.person_name)
-            write_result(folder, outcome.test.to_dict(), report)
+            traces = outcome.traces.get(phase) if with_traces else None
+            save(result, own, person_name=name, traces=traces)
+        if (test := outcome.test) is not None:
+            write_result(folder, test.to_dict(), breathing_html(test, person_name=name))
+        if (analysis := outcome.intervals) is not None:
+            write_result(folder, analysis.to_dict(), analysis_html(analysis, person_name=name))
 
     def files(self, outcome: Outcome) -> dict[str, bytes]:
         """What `write` would write, by path within its folder."""
@@ -69,16 +90,20 @@ class Keeper:
             paths = (path for path in folder.rglob("*") if path.is_file())
             return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
-    def _log(self, outcome: Outcome) -> Iterator[str]:
-        if self.person_name is None:
-            return
-        for phase, result in outcome.parts:
+    def _log(self, outcome: Outcome) -> list[history.Logged | str]:
+        """For each recording its entry, or why it has none."""
+        if (name := outcome.plan.name) is None:
+            return []
+        analyses = [(phase.title.lower(), result.analysis) for phase, result in outcome.parts]
+        logged: list[history.Logged | str] = []
+        for title, analysis in analyses or [("", outcome.intervals)]:
             try:
-                if result.analysis is None:
-                    raise HrvError(f"no pulse was measured ({phase.title.lower()})")
-                yield history.log(self.person_name, result.analysis.recording, db=self.db).message
+                if analysis is None:
+                    raise HrvError(f"no pulse was measured ({title})")
+                logged.append(history.log(name, analysis.recording, db=self.db, file=outcome.file))
             except HrvError as error:
-                yield f"Not added to the history: {error}"
+                logged.append(f"Not added to the history: {error}")
+        return logged
 
 
 def _print(parts: Iterable[RenderableType], *, soft_wrap: bool = False) -> None:
@@ -100,6 +125,9 @@ def _account(outcome: Outcome, *, with_intervals: bool) -> Iterator[RenderableTy
             rough = "" if result.analysis.has_hrv else ", too few or too rough for HRV"
             yield note(f"Beat intervals in ms{rough}. --out DIR would save them:")
             yield " ".join(f"{rr_ms:.1f}" for rr_ms in result.analysis.repaired.rr_ms)
+    if outcome.intervals is not None:
+        yield ""
+        yield full_report(outcome.intervals)
     if outcome.test is not None:
         yield breathing_tables(outcome.test)
     elif outcome.unranked is not None:

@@ -1,12 +1,15 @@
 """A finished check: the whole pipeline on each phase, and the ranks of a breathing test."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from pathlib import Path
 
 from hrv.breathing import BreathingTest, breathing_test
 from hrv.errors import HrvError
 from hrv.person import Person
+from hrv.result import Analysis
 from rppg.live.check.protocols import Phase, Protocol
+from rppg.live.sources.timing import with_losses
 from rppg.pipeline import analyze_traces
 from rppg.result import Result
 from rppg.traces.traces import Traces
@@ -16,16 +19,23 @@ WHOLE_SLACK_S = 1.0  # the last frame comes a little before the end
 
 @dataclass(frozen=True)
 class Plan:
-    """What was chosen before the start."""
+    """What was chosen before the start. `name` is whose history it goes into, if anyone's."""
 
     protocol: Protocol
     posture: str
     person: Person
+    name: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A result for each phase that was reached, and the ranks or why there are none."""
+    """A result for each phase that was reached, and the ranks or why there are none.
+
+    Attributes:
+        traces: What each phase of a check was analysed from.
+        file: Where the copy of a dropped file lay while it was analysed.
+        intervals: In place of `parts`, the analysis of a dropped file that is no video.
+    """
 
     plan: Plan
     started_at: datetime
@@ -33,29 +43,34 @@ class Outcome:
     parts: tuple[tuple[Phase, Result], ...]
     test: BreathingTest | None = None
     unranked: str | None = None
+    traces: dict[Phase, Traces] = field(default_factory=dict)
+    file: Path | None = None
+    intervals: Analysis | None = None
 
     @property
     def cut_short(self) -> bool:
         return self.measured_s < self.plan.protocol.duration_s - WHOLE_SLACK_S
 
 
-def conclude(plan: Plan, traces: Traces, started_at: datetime) -> Outcome:
-    """`traces` count their seconds from the start of the check."""
-    parts = []
+def conclude(plan: Plan, traces: Traces, started_at: datetime, *, lossy: bool = False) -> Outcome:
+    """`traces` count their seconds from the start of the check. A `lossy` source drops frames."""
+    parts, by_phase = [], {}
     for start_s, phase in plan.protocol.schedule():
         own = traces.between(start_s, start_s + phase.duration_s)
         if start_s and own.duration_s < WHOLE_SLACK_S:
             continue
         began_at = (traces.video.started_at or started_at) + timedelta(seconds=start_s)
+        own = replace(own, video=replace(own.video, started_at=began_at))
+        by_phase[phase] = with_losses(own) if lossy else own
         result = analyze_traces(
-            replace(own, video=replace(own.video, started_at=began_at)),
+            by_phase[phase],
             posture=plan.posture,
             person=plan.person,
             breathing=phase.breathing,
         )
         parts.append((phase, result))
     measured_s = float(traces.time_s[-1]) if len(traces) else 0.0
-    outcome = Outcome(plan, started_at, measured_s, tuple(parts))
+    outcome = Outcome(plan, started_at, measured_s, tuple(parts), traces=by_phase)
     if not plan.protocol.ranked:
         return outcome
     try:

@@ -53,3 +53,5 @@ PROTOCOLS = {
         ranked=True,
     ),
 }
+# What a dropped file counts as. Its length is its own, and its breathing is said beside it.
+FILE = Protocol("File", "", (Phase("The whole file", 0),))

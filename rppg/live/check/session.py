@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from threading import Lock, RLock
@@ -11,15 +12,23 @@ from typing import Any, Literal
 import numpy as np
 
 from hrv.errors import HrvError
+from hrv.output.text import printable
 from rppg.frames.frame import Frame
+from rppg.live.check.forecast import Forecast, forecast
 from rppg.live.check.hints import HINT_WINDOW_S, hints
+from rppg.live.check.keeping import Kept
 from rppg.live.check.outcome import Outcome, Plan, conclude
+from rppg.live.check.upload import CancelledError, Upload
+from rppg.live.pulse.follower import LONGEST_PERIOD_S
 from rppg.live.pulse.recent import NO_FACE, STALL_S
 from rppg.live.sources.source import LiveSource
 from rppg.live.watch import Watch
+from rppg.quality.posture import POSTURES
+from rppg.result import Result
 from rppg.traces.traces import SAMPLE, Samples, Traces, VideoInfo
 
 Stage = Literal["setup", "starting", "recording", "analysing", "done"]
+FORECAST_FRESH_S = 2 * LONGEST_PERIOD_S
 
 
 @dataclass
@@ -37,7 +46,7 @@ class Session(Watch):
     def __init__(
         self,
         source: LiveSource,
-        keep: Callable[[Outcome], list[str]],
+        keep: Callable[[Outcome], Kept],
         *,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
@@ -45,31 +54,49 @@ class Session(Watch):
         super().__init__(source, clock=clock)
         self.stage: Stage = "setup"
         self.outcome: Outcome | None = None
-        self.kept: list[str] = []
+        self.kept = Kept()
         self._keep = keep
         self._take: _Take | None = None
+        self._upload: Upload | None = None
+        self._refusal: str | None = None  # of the last file
+        self._posture = "sitting"  # as last chosen on a page
+        self._forecast: tuple[Result | None, Forecast] = None, Forecast()
         self._lock, self._concluding = RLock(), Lock()
 
     def start(self, plan: Plan) -> None:
         """Begin. A file or the demo begins again from its first frame."""
         with self._lock:
-            if self.stage not in ("setup", "done"):
-                raise HrvError("a check is already running")
+            self._refuse_if_busy()
             fault = self.follower.recent.fault()
             if not self.source.replayed and fault not in (None, NO_FACE):
                 raise HrvError("there is no picture yet; wait for the camera")
             self._take, self.outcome = _Take(plan, datetime.now().astimezone()), None
-            self.stage = "starting"
+            self.stage, self._refusal = "starting", None
             if self.source.replayed:
                 self.source.breathe((s, p.pace_per_min) for s, p in plan.protocol.schedule())
                 self.rewind(self._begin)
             else:
                 self._begin()
 
+    @contextmanager
+    def receiving(self, upload: Upload) -> Iterator[None]:
+        """Write the file within the block; `settle` then analyses it. A failure deletes it."""
+        try:
+            with self._lock:
+                self._refuse_if_busy()
+                self._upload, self._refusal, self.stage = upload, None, "analysing"
+            yield
+            upload.received = True
+        finally:
+            if not upload.received:
+                self._discard(upload)
+
     def stop(self) -> None:
-        """End the recording here; `settle` then analyses what there is."""
+        """End the recording here; `settle` then analyses what there is. A file is given up."""
         with self._lock:
-            if self.stage == "starting":
+            if self._upload is not None:
+                self._upload.cancelled = True
+            elif self.stage == "starting":
                 self.stage = "setup"
             elif self.stage == "recording" and self._take is not None:
                 self._take.video = self.source.describe(self._take.video)
@@ -78,7 +105,9 @@ class Session(Watch):
     def turn_to(self, stage: Literal["setup", "done"]) -> None:
         """Go between the set-up and the last outcome, which stays until the next start."""
         with self._lock:
-            if self.outcome is not None:
+            if self.outcome is not None and self.stage in ("setup", "done"):
+                if self.stage == "done":
+                    self._forecast = self.follower.long, Forecast()  # the next may be someone else
                 self.stage = stage
 
     def add(self, frame: Frame, row: Samples, video: VideoInfo) -> None:
@@ -94,19 +123,21 @@ class Session(Watch):
                 self.stop()
             else:
                 take.rows += own.tobytes()
-                take.video = video
+                # Poor times in any part of the check count for all of it.
+                if video.time_error_sd_ms >= take.video.time_error_sd_ms:
+                    take.video = video
 
     def ended(self) -> None:
         with self._lock:
             if self.stage != "starting":
-                self.stop()
+                self._end_recording()
                 self.rewind(lambda: None)
 
     def lost(self, problem: str) -> None:
         with self._lock:
             super().lost(problem)
             if self.source.replayed:
-                self.stop()  # it would start over, and its beats would count twice
+                self._end_recording()  # it would start over, and its beats would count twice
 
     def look(self) -> None:
         if self.stage in ("setup", "recording"):
@@ -115,23 +146,31 @@ class Session(Watch):
     def settle(self) -> None:
         with self._lock:
             take = self._take
-            if take and self._elapsed_s() > take.plan.protocol.duration_s + STALL_S:
-                self.stop()  # the time ran out while the camera was silent
+            overdue = take and self._elapsed_s() > take.plan.protocol.duration_s + STALL_S
+            if overdue or self.source.abandoned:
+                self._end_recording()  # no more frames will come in time
         if self.stage == "analysing":
             self._conclude()
         elif self.stage in ("setup", "recording"):
             self.follower.settle()
+            if self.stage == "setup" and (window := self.follower.long) is not self._forecast[0]:
+                self._forecast = window, forecast(window, self._posture) if window else Forecast()
 
     def finish(self) -> None:
         """Analyse and keep whatever has been recorded, before the program ends."""
         self.stop()
         self.close()
         self._conclude()
+        if self._upload is not None:
+            self._discard(self._upload)
 
     def to_dict(self, posture: str = "unknown") -> dict[str, Any]:
         """What the page shows. `posture` is the one that it has chosen for the hints."""
         with self._lock:
             stage, take, follower = self.stage, self._take, self.follower
+            outcome, upload = self.outcome, self._upload
+            if posture in POSTURES:
+                self._posture = posture
             state = {"stage": stage, "source": self.source.label, "elapsed_s": self._elapsed_s()}
         seeing = follower.recent.fault() in (None, NO_FACE)
         traces = follower.recent.traces(HINT_WINDOW_S) if seeing else None
@@ -139,9 +178,35 @@ class Session(Watch):
             "pulse": follower.to_dict(),
             "intervals": follower.findings.intervals,
             "hints": hints(traces, posture) if stage == "setup" else [],
-            "has_result": self.outcome is not None,
+            "forecast": self._current_forecast().to_dict(),
+            "has_result": outcome is not None,
+            "result_id": outcome and outcome.started_at.isoformat(),
             "check": take and _describe(take),
+            "file": upload and upload.to_dict(),
+            "refusal": self._refusal,
         }
+
+    def _current_forecast(self) -> Forecast:
+        window, made = self._forecast
+        recent = self.follower.recent
+        fresh = window is not None and recent.now_s() - window.end_s < FORECAST_FRESH_S
+        return made if fresh and recent.fault() is None else Forecast()
+
+    def _refuse_if_busy(self) -> None:
+        if self._upload is not None:
+            raise HrvError("a file is being analysed; wait for it, or cancel it")
+        if self.stage not in ("setup", "done"):
+            raise HrvError("a check is already running")
+
+    def _end_recording(self) -> None:
+        if self._upload is None:
+            self.stop()
+
+    def _discard(self, upload: Upload, refusal: str | None = None) -> None:
+        upload.delete()
+        with self._lock:
+            if self._upload is upload:
+                self._upload, self._refusal, self.stage = None, refusal, "setup"
 
     def _begin(self) -> None:
         with self._lock:
@@ -156,14 +221,38 @@ class Session(Watch):
 
     def _conclude(self) -> None:
         with self._concluding:
-            if self.stage != "analysing" or (take := self._take) is None:
-                return
-            traces = Traces(np.frombuffer(take.rows, SAMPLE), take.video)
-            outcome = conclude(take.plan, traces, take.started_at)
-            self.kept = self._keep(outcome)
             with self._lock:
-                self._take = replace(take, rows=bytearray())
-                self.outcome, self.stage = outcome, "done"
+                upload, take, due = self._upload, self._take, self.stage == "analysing"
+            if upload is not None:
+                if upload.received:
+                    self._conclude_file(upload)
+                elif upload.cancelled:
+                    self._discard(upload)  # its page may have stopped sending
+            elif due and take is not None:
+                self._conclude_take(take)
+
+    def _conclude_take(self, take: _Take) -> None:
+        traces = Traces(np.frombuffer(take.rows, SAMPLE), take.video)
+        outcome = conclude(take.plan, traces, take.started_at, lossy=not self.source.replayed)
+        self.kept = self._keep(outcome)
+        with self._lock:
+            self._take = replace(take, rows=bytearray())
+            self.outcome, self.stage = outcome, "done"
+
+    def _conclude_file(self, upload: Upload) -> None:
+        refusal = None
+        try:
+            outcome = upload.analyse()
+            kept = self._keep(outcome)
+            upload.delete()
+            with self._lock:
+                self._upload, self.kept, self.outcome, self.stage = None, kept, outcome, "done"
+        except CancelledError:
+            pass
+        except HrvError as error:
+            refusal = printable(str(error))
+        finally:
+            self._discard(upload, refusal)
 
 
 def _describe(take: _Take) -> dict[str, Any]:
@@ -171,6 +260,7 @@ def _describe(take: _Take) -> dict[str, Any]:
     return {
         "id": take.started_at.isoformat(),
         "title": protocol.title,
+        "name": take.plan.name,
         "duration_s": protocol.duration_s,
         "phases": [asdict(phase) | {"start_s": start_s} for start_s, phase in protocol.schedule()],
     }

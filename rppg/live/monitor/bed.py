@@ -10,6 +10,7 @@ from rppg.live.monitor import variability
 from rppg.live.monitor.alarms import TITLES, Alarms, Change, Limits
 from rppg.live.monitor.trends import Trends
 from rppg.live.monitor.variability import Figure
+from rppg.live.pulse.follower import Follower
 from rppg.live.pulse.ledger import Beat
 from rppg.live.sources.source import LiveSource
 from rppg.live.watch import Watch
@@ -32,22 +33,30 @@ class Bed(Watch):
         super().__init__(source, clock=clock)
         self.name, self.alarms, self.trends = name, Alarms(limits), Trends()
         self._on_beats = on_beats
+        self._handed_from: Follower | None = None
         self._figures = (-math.inf, Figure(), Figure())
 
     def settle(self) -> None:
-        if beats := self.follower.settle():
-            self._on_beats(beats)
-            ledger, now_s = self.follower.ledger, self.follower.recent.end_s
+        follower = self.follower
+        if beats := follower.settle():
+            self._hand_over(beats, follower)
+            ledger, now_s = follower.ledger, follower.recent.end_s
             made_s, _, rmssd = self._figures
             if now_s - made_s > FIGURES_PERIOD_S or rmssd.note == variability.TOO_FEW:
                 last_s = beats[-1].time_s
                 breathing = variability.breathing_per_min(ledger, last_s)
-                self._figures = now_s, breathing, variability.rmssd_ms(ledger, last_s)
+                figures = now_s, breathing, variability.rmssd_ms(ledger, last_s)
+                if follower is self.follower:
+                    self._figures = figures
+
+    def view_changed(self) -> None:
+        super().view_changed()
+        self._figures = (-math.inf, Figure(), Figure())
 
     def finish(self) -> None:
         """Stop, and hand over the beats that had not yet settled."""
         self.close()
-        self._on_beats(self.follower.flush())
+        self._hand_over(self.follower.flush(), self.follower)
 
     def supervise(self, time_s: float) -> list[Change]:
         """Check the alarm and note the trends. It never waits for the analysis."""
@@ -70,6 +79,13 @@ class Bed(Watch):
             "alarm": kind
             and {"kind": kind, "title": TITLES[kind], "acknowledged": alarms.acknowledged},
         }
+
+    def _hand_over(self, beats: list[Beat], follower: Follower) -> None:
+        if beats:
+            if self._handed_from not in (None, follower):  # no interval joins two cameras' beats
+                beats = [beats[0]._replace(after_gap=True), *beats[1:]]
+            self._handed_from = follower
+        self._on_beats(beats)
 
     def _current(self, has_pulse: bool) -> tuple[Figure, Figure]:
         made_s, breathing, rmssd = self._figures

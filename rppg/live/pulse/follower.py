@@ -41,6 +41,7 @@ class Follower:
         self._clock, self._analyze, self._posture = clock, analyze, posture
         self._rate, self._lock = Rate(), Lock()
         self._short: Result | None = None
+        self.long: Result | None = None  # the latest long window, whatever it showed
         self._flushed_s = -math.inf
         self._short_due_s = self._long_due_s = -math.inf
         self._look_took_s = 0.0
@@ -113,7 +114,7 @@ class Follower:
 
     def _enter(self, short: Result, settle_s: float) -> list[Beat]:
         traces = self.recent.traces(KEPT_S).between(-math.inf, short.end_s)
-        long = self._analyze(traces, posture=self._posture)
+        self.long = long = self._analyze(traces, posture=self._posture)
         long_bpm = recent_rate_bpm(long.beats, long.end_s)
         short_bpm = recent_rate_bpm(short.beats, short.end_s)
         noise_ms = long.quality.timing_sd_ms

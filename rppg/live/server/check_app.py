@@ -1,43 +1,66 @@
 """The routes of `rppg live`. They serve its page, and are no public interface."""
 
-import mimetypes
+from dataclasses import replace
 from functools import lru_cache
 from threading import Lock
-from typing import Literal
+from typing import Annotated, Literal
 
-from fastapi import FastAPI, HTTPException, Response
-from pydantic import BaseModel
+from fastapi import FastAPI, HTTPException, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
 
 from hrv.breathing import PHASE_NAMES
 from hrv.errors import HrvError
+from hrv.history.people import remember
 from hrv.output.tables import SUMMARY_KEYS
-from hrv.person import Person
-from rppg.live.check.keeping import Keeper
+from hrv.report.analysis import verdict_of
+from rppg.live.check.keeping import Keeper, Kept
 from rppg.live.check.outcome import Outcome, Plan
-from rppg.live.check.protocols import PROTOCOLS
+from rppg.live.check.protocols import FILE, PROTOCOLS, Protocol
 from rppg.live.check.session import Session
-from rppg.live.server.pages import document, new_app, page, picture
-from rppg.output.summary import HEADLINES
+from rppg.live.check.upload import MAX_UPLOAD_BYTES, MAX_UPLOAD_GB, Upload
+from rppg.live.server.camera_routes import add_camera_routes
+from rppg.live.server.pages import attachment, document, new_app, page, picture
+from rppg.live.server.people_routes import Who, add_people_routes
+from rppg.output.partial import Earned
+from rppg.output.summary import headline
 
 Posture = Literal["supine", "sitting"]
 
 
-class Choices(BaseModel):
+class Choices(Who):
     protocol: str
     posture: Posture
-    age: float | None = None
-    sex: str | None = None
-    athlete: bool = False
 
 
-def result_page(outcome: Outcome, kept: list[str]) -> Response:
+class FileChoices(Who):
+    file: str
+    posture: Posture
+    breathing: Literal["free", "paced-6", "paced-12", "paced-15"] | None = None
+    changed_s: float | None = None
+
+
+def result_page(outcome: Outcome, kept: Kept) -> Response:
     """The part of the page that shows an outcome, and what became of it."""
-    words = {"headlines": HEADLINES, "keys": SUMMARY_KEYS, "phase_names": PHASE_NAMES}
-    return page("result.html", outcome=outcome, kept=kept, **words)
+    counts = [result.video.dropped_frames for _, result in outcome.parts]
+    return page(
+        "result.html",
+        outcome=outcome,
+        kept=kept.said,
+        logged=kept.logged,
+        dropped_frames=sum(filter(None, counts)) if counts and None not in counts else None,
+        headline=headline,
+        earned_by=Earned.by,
+        verdict_of=verdict_of,
+        keys=SUMMARY_KEYS,
+        phase_names=PHASE_NAMES,
+    )
 
 
 def check_app(session: Session, keeper: Keeper) -> FastAPI:
     app = new_app()
+    add_camera_routes(app, [session.source])
+    add_people_routes(app, session, keeper.db)
+    app.state.body_limits["/file"] = MAX_UPLOAD_BYTES
     files, rendering = lru_cache(maxsize=1)(keeper.files), Lock()
 
     def outcome() -> Outcome:
@@ -45,9 +68,25 @@ def check_app(session: Session, keeper: Keeper) -> FastAPI:
             raise HTTPException(404, "there is no result yet")
         return session.outcome
 
+    def plan(protocol: Protocol, posture: str, who: Who) -> Plan:
+        """A history that cannot be written is refused now, and not after the check."""
+        made = Plan(protocol, posture, who.person())
+        if who.name is None:
+            return replace(made, name=keeper.person_name)
+        return replace(
+            made, name=remember(who.name, made.person, db=keeper.db) if who.name else None
+        )
+
     @app.get("/")
     def index() -> Response:
-        return page("live.html", protocols=PROTOCOLS, person_name=keeper.person_name)
+        return page(
+            "live.html",
+            protocols=PROTOCOLS,
+            source=session.source,
+            person_name=keeper.person_name,
+            max_upload_gb=MAX_UPLOAD_GB,
+            max_upload_bytes=MAX_UPLOAD_BYTES,
+        )
 
     @app.get("/state")
     async def state(posture: Posture = "sitting") -> Response:
@@ -61,8 +100,20 @@ def check_app(session: Session, keeper: Keeper) -> FastAPI:
     def start(choices: Choices) -> None:
         if choices.protocol not in PROTOCOLS:
             raise HrvError(f"the protocol must be one of {', '.join(PROTOCOLS)}")
-        person = Person(choices.age, choices.sex, choices.athlete)
-        session.start(Plan(PROTOCOLS[choices.protocol], choices.posture, person))
+        session.start(plan(PROTOCOLS[choices.protocol], choices.posture, choices))
+
+    @app.post("/file", status_code=204)
+    async def take_file(choices: Annotated[FileChoices, Query()], request: Request) -> None:
+        upload = Upload(
+            await run_in_threadpool(plan, FILE, choices.posture, choices),
+            choices.file,
+            int(request.headers.get("content-length", 0)),
+            breathing=choices.breathing,
+            changed_s=choices.changed_s,
+        )
+        with session.receiving(upload):
+            async for piece in request.stream():
+                await run_in_threadpool(upload.write, piece)
 
     @app.post("/stop", status_code=204)
     def stop() -> None:
@@ -83,8 +134,7 @@ def check_app(session: Session, keeper: Keeper) -> FastAPI:
             content = files(wanted).get(name)
         if content is None:
             raise HTTPException(404, "this result has no such file")
-        saved_as = f"{wanted.started_at:%Y-%m-%d_%H-%M-%S}_{name.replace('/', '_')}"
-        headers = {"content-disposition": f'attachment; filename="{saved_as}"'}
-        return Response(content, headers=headers, media_type=mimetypes.guess_type(name)[0])
+        stamp = f"{wanted.started_at:%Y-%m-%d_%H-%M-%S}"
+        return attachment(f"{stamp}_{name.replace('/', '_')}", content)
 
     return app

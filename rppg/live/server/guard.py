@@ -4,12 +4,13 @@ import ipaddress
 import re
 import secrets
 import socket
+from collections.abc import Mapping
 
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-MAX_BODY_BYTES = 4096  # the largest request is a form of five fields
+MAX_BODY_BYTES = 4096  # a form; routes that take frames or files state their own limits
 HEADERS = {
     "content-security-policy": "default-src 'self'; img-src 'self' blob: data:;"
     " frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
@@ -29,8 +30,17 @@ def is_loopback(host: str) -> bool:
 class Guard:
     """Refuses a request under a foreign name, from a foreign page, or without the token."""
 
-    def __init__(self, app: ASGIApp, *, host: str, port: int, token: str | None) -> None:
-        self._app, self._token = app, token
+    def __init__(
+        self,
+        app: ASGIApp,
+        *,
+        host: str,
+        port: int,
+        token: str | None,
+        body_limits: Mapping[str, int] | None = None,
+    ) -> None:
+        """`body_limits` are in bytes, by path, for the routes that take more than a form."""
+        self._app, self._token, self._body_limits = app, token, body_limits or {}
         self._cookie = f"rppg-token-{port}"  # browsers share cookies between ports
         self._shared = not is_loopback(host)
         own = socket.gethostname().lower()
@@ -67,8 +77,9 @@ class Guard:
         if self._token is not None and not any(map(self._is_token, offered)):
             return PlainTextResponse("Use the printed address, with its token.", 401)
         length = headers.get("content-length", "0")
-        if "transfer-encoding" in headers or not length.isdigit() or int(length) > MAX_BODY_BYTES:
-            return PlainTextResponse("The request is too large.", 413)
+        limit = self._body_limits.get(request.scope["path"], MAX_BODY_BYTES)
+        if "transfer-encoding" in headers or not length.isdecimal() or int(length) > limit:
+            return PlainTextResponse(f"The request is too large: the limit is {limit} bytes.", 413)
         return None
 
     def _is_ours(self, host: str) -> bool:

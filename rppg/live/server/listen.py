@@ -3,29 +3,25 @@
 import errno
 import re
 import secrets
-import signal
 import socket
 import sys
 import webbrowser
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from threading import Thread
 
 import uvicorn
-from starlette.types import ASGIApp
+from fastapi import FastAPI
 from threadpoolctl import threadpool_limits
 
 from hrv.errors import HrvError
 from rppg.live.server.guard import Guard, is_loopback
+from rppg.live.server.signals import counting_signals
 from rppg.live.workers import Workers
 
 MIN_TOKEN_LENGTH = 12
 # Python's default of 5 ms lets the analysis hold up tracking at every call into OpenCV.
 SWITCH_INTERVAL_S = 0.001
-STOP_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-]
-IMPATIENT_SIGNALS = 3  # a slip of the finger must not cut the saving short
 POLL_S = 0.1
 CLOSE_WAIT_S = 2
 
@@ -56,7 +52,7 @@ class Listener:
 
     def serve(
         self,
-        app: ASGIApp,
+        app: FastAPI,
         workers: Workers,
         *,
         start: Callable[[], None],
@@ -64,8 +60,9 @@ class Listener:
         browser: bool,
     ) -> None:
         """Call `start`, serve until a signal comes or a worker fails, then call `finish`."""
+        limits = app.state.body_limits
         config = uvicorn.Config(
-            Guard(app, host=self._host, port=self._port, token=self._token),
+            Guard(app, host=self._host, port=self._port, token=self._token, body_limits=limits),
             log_level="error",
             access_log=False,
             lifespan="off",
@@ -76,7 +73,7 @@ class Listener:
         )
         server = uvicorn.Server(config)
         sys.setswitchinterval(SWITCH_INTERVAL_S)
-        with _counting_signals() as signals, threadpool_limits(1):
+        with counting_signals() as signals, threadpool_limits(1):
             start()
             serving = workers.spawn(lambda: server.run([self._socket]))
             try:
@@ -120,24 +117,3 @@ def _bind(host: str, port: int) -> socket.socket:
         if code == errno.EACCES:
             raise HrvError(f"port {port} is not allowed; choose a --port above 1023") from error
         raise HrvError(f"--host {host} is not an address of this computer") from error
-
-
-@contextmanager
-def _counting_signals() -> Iterator[list[int]]:
-    received: list[int] = []
-
-    def note(number: int, _: object) -> None:
-        received.append(number)
-        if received.count(signal.SIGINT) >= IMPATIENT_SIGNALS:
-            raise KeyboardInterrupt
-
-    # Under nohup a closed terminal is to be ignored.
-    wanted = [
-        n for n in STOP_SIGNALS if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN
-    ]
-    before = {number: signal.signal(number, note) for number in wanted}
-    try:
-        yield received
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

@@ -9,6 +9,7 @@ from rppg.live.monitor.alarms import MAX_DELAY_S, RATE_RANGE_BPM, Limits
 from rppg.live.monitor.bed import Bed
 from rppg.live.monitor.trends import KEPT_S, STEP_S
 from rppg.live.monitor.ward import Ward
+from rppg.live.server.camera_routes import add_camera_routes
 from rppg.live.server.pages import document, new_app, page, picture
 
 
@@ -20,6 +21,7 @@ class LimitsForm(BaseModel):
 
 def monitor_app(ward: Ward) -> FastAPI:
     app = new_app()
+    add_camera_routes(app, [bed.source for bed in ward.beds])
 
     def bed_at(index: int) -> Bed:
         if not 0 <= index < len(ward.beds):

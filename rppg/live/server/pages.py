@@ -9,9 +9,11 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from starlette.requests import ClientDisconnect
 
 from hrv.errors import HrvError
 from hrv.output import text
+from rppg.live.sources.browser import BrowserCamera, TakenError, TooFastError
 from rppg.live.watch import Watch
 
 PAGES = Path(__file__).parents[1] / "pages"
@@ -25,6 +27,8 @@ _TEMPLATES = Environment(
 _TEMPLATES.globals.update(
     label=text.label, name_and_unit=text.name_and_unit, number=text.number, span=text.span
 )
+_TEMPLATES.tests["browser_camera"] = lambda source: isinstance(source, BrowserCamera)
+_STATUSES = {TakenError: 409, TooFastError: 429}
 
 
 def new_app() -> FastAPI:
@@ -32,11 +36,16 @@ def new_app() -> FastAPI:
     # Some Windows registries call it plain text, which browsers refuse to run.
     mimetypes.add_type("text/javascript", ".js")
     app = FastAPI(openapi_url=None)
+    app.state.body_limits = {}
     app.mount("/static", StaticFiles(directory=PAGES / "static"))
 
     @app.exception_handler(HrvError)
     def refuse(_: Request, error: HrvError) -> Response:
-        return JSONResponse({"error": text.printable(str(error))}, 400)
+        return JSONResponse({"error": text.printable(str(error))}, _STATUSES.get(type(error), 400))
+
+    @app.exception_handler(ClientDisconnect)
+    def ignore(_: Request, error: ClientDisconnect) -> Response:
+        return Response(status_code=400)  # the page was closed while it was sending
 
     @app.exception_handler(RequestValidationError)
     def refuse_form(_: Request, error: RequestValidationError) -> Response:
@@ -58,3 +67,9 @@ def document(value: object) -> Response:
 def picture(watch: Watch) -> Response:
     jpeg = watch.preview_jpeg()
     return Response(status_code=204) if jpeg is None else Response(jpeg, media_type="image/jpeg")
+
+
+def attachment(name: str, content: bytes) -> Response:
+    """A download. `name` must be plain ASCII of our own making."""
+    headers = {"content-disposition": f'attachment; filename="{name}"'}
+    return Response(content, headers=headers, media_type=mimetypes.guess_type(name)[0])

@@ -2,20 +2,27 @@
 
 import os
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
 from hrv.errors import HrvError
+from rppg.live.sources import camera
+from rppg.live.sources.browser import BrowserCamera
 from rppg.live.sources.camera import Camera
 from rppg.live.sources.replay import Playback
 from rppg.live.sources.source import LiveSource
 from rppg.live.sources.stream import SCHEMES, Stream
 
-CHOICES = "a camera number or device, an rtsp:// or http:// address, a video file, or demo"
+CHOICES = "browser, a camera number or device, an rtsp:// or http:// address, a video file, or demo"
 
 
-def choose_source(text: str, demo: Callable[[], LiveSource]) -> LiveSource:
+def choose_source(text: str | None, demo: Callable[[], LiveSource]) -> LiveSource:
     """Open a camera or a file, or say why not. A stream is tried later, again and again."""
+    if text is None:
+        return _default_source()
+    if text.lower() == "browser":
+        return BrowserCamera()
     scheme, separator, rest = text.strip().partition("://")
     if separator and scheme.lower() in SCHEMES and rest:
         return Stream(f"{scheme.lower()}://{rest}")
@@ -29,3 +36,13 @@ def choose_source(text: str, demo: Callable[[], LiveSource]) -> LiveSource:
     if not text or (not os.path.lexists(text) and re.search(r"://|:.*@|\?.*=", text)):
         raise HrvError(f"the source must be {CHOICES}")
     return Playback(Path(text))
+
+
+def _default_source() -> LiveSource:
+    """The first camera, unless OpenCV would give it no capture times or cannot open it."""
+    if not camera.MACOS:
+        try:
+            return Camera(0)
+        except HrvError:
+            print("Camera 0 did not open, so the page will use the browser's.", file=sys.stderr)
+    return BrowserCamera()

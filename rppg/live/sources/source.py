@@ -14,10 +14,22 @@ class LiveSource:
     Attributes:
         label: What to call it. It is safe to show and to store.
         replayed: Whether frames wait for the reader, and begin at the start when asked again.
+        buffered: Whether it holds frames for a slow reader, and drops them itself when it must.
     """
 
     label: str
     replayed = False
+    buffered = False
+
+    @property
+    def view(self) -> str:
+        """It changes when the user puts another camera behind this source."""
+        return ""
+
+    @property
+    def abandoned(self) -> bool:
+        """Whether it has gone for good, so that a check need not wait for it."""
+        return False
 
     def frames(self, stop: Event) -> Generator[Frame, None, None]:
         """Connect, and yield frames with rising times until `stop` is set or a replay ends.
@@ -31,7 +43,7 @@ class LiveSource:
         """Announce the next replay's breaths a minute, each from its second; None is free."""
 
     def describe(self, video: VideoInfo) -> VideoInfo:
-        """Add what only the source knows about its frames."""
+        """Add what only the source knows about its frames. It is asked for every frame."""
         return video
 
     def close(self) -> None:

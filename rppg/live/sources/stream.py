@@ -13,10 +13,13 @@ from av.format import Flags
 
 from hrv.errors import HrvError
 from rppg.frames.clock import FrameClock
+from rppg.frames.container import open_container
+from rppg.frames.display import Display
 from rppg.frames.frame import Frame
 from rppg.frames.source import MAX_SIDE_PX
 from rppg.frames.video import FALLBACK_FPS
 from rppg.live.sources.source import LiveSource, paced
+from rppg.live.sources.timing import poorly_timed
 from rppg.traces.traces import VideoInfo
 
 SCHEMES = ("rtsp", "rtsps", "http", "https")
@@ -37,10 +40,6 @@ LEAD_S = 2.0
 SPEED = 1.001  # or a camera whose clock runs fast would be held back more each hour
 JUMP_S = 3.0  # a longer step in the stamps is a new clock, and is not waited for
 BUNCHED_S = 0.002  # a frame that needed no waiting for was held up, and its time is lost
-BY_ARRIVAL = (
-    "The stream carries no capture times, so frames were timed as they arrived. Network delay"
-    " adds noise that the intervals may not cover; use RTSP for HRV."
-)
 
 
 def public_name(url: str) -> str:
@@ -65,12 +64,8 @@ class Stream(LiveSource):
 
     def frames(self, stop: Event) -> Generator[Frame, None, None]:
         try:
-            with av.open(
-                self._url,
-                options=OPTIONS,
-                timeout=(OPEN_TIMEOUT_S, READ_TIMEOUT_S),
-                metadata_errors="replace",
-            ) as container:
+            timeout = OPEN_TIMEOUT_S, READ_TIMEOUT_S
+            with open_container(self._url, options=OPTIONS, timeout=timeout) as container:
                 yield from paced(self._timed(container), stop, lead_s=LEAD_S, speed=SPEED)
         except (av.FFmpegError, UnicodeError) as error:
             # FFmpeg's own message quotes the address.
@@ -79,7 +74,9 @@ class Stream(LiveSource):
             raise HrvError(f"{self.label} stopped sending")
 
     def describe(self, video: VideoInfo) -> VideoInfo:
-        return replace(video, codec=self._codec, warnings=(BY_ARRIVAL,) * self._by_arrival)
+        if self._by_arrival:
+            video = poorly_timed(video, "The stream carries no capture times", "Use RTSP for HRV")
+        return replace(video, codec=self._codec)
 
     def _timed(self, container: InputContainer) -> Iterator[Frame]:
         stream = next(iter(container.streams.video), None)
@@ -91,11 +88,11 @@ class Stream(LiveSource):
         unstamped = Flags.no_timestamps in Flags(container.format.flags)
         self._by_arrival = bool(unstamped) or name.endswith("_pipe")
         clock = FrameClock(1 / float(stream.guessed_rate or FALLBACK_FPS))
-        last_s = 0.0
+        display, last_s = Display(stream), 0.0
         for time_s, reset, decoded in clock.times(self._stamped(container, stream)):
             if max(decoded.width, decoded.height) > MAX_SIDE_PX:
                 raise HrvError(f"{self.label} is past {MAX_SIDE_PX} pixels a side; scale it down")
-            yield Frame.from_av(time_s, decoded, after_break=reset or time_s - last_s > JUMP_S)
+            yield display.frame(time_s, decoded, after_break=reset or time_s - last_s > JUMP_S)
             last_s = time_s
 
     def _stamped(

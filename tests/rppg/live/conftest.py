@@ -2,7 +2,7 @@ import shutil
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pytest
 
@@ -77,6 +77,19 @@ WakeLock.prototype.request = async () => (wakeLocks++, { release() {} });
 
 @pytest.fixture
 def page():
+    with chromium_page() as page:
+        yield page
+
+
+@pytest.fixture
+def page_with():
+    """Opens a page in a Chromium that has further flags."""
+    with ExitStack() as stack:
+        yield lambda *flags: stack.enter_context(chromium_page(*flags))
+
+
+@contextmanager
+def chromium_page(*flags):
     """A Chromium page that must raise no script error and ask nothing of another host."""
     if not (chromium := shutil.which("chromium")):
         pytest.skip("chromium is not on PATH")
@@ -89,9 +102,9 @@ def page():
             faults.append(request.url)
 
     with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic"]
+        flags = ["--disable-gpu", "--disable-quic", *flags]
         browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-        page = browser.new_page(viewport={"width": 1024, "height": 768})
+        page = browser.new_context(viewport={"width": 1024, "height": 768}).new_page()
         page.set_default_timeout(1000 * PATIENCE_S)
         page.add_init_script(SPY)
         page.on("pageerror", faults.append)

@@ -42,7 +42,7 @@ def test_a_check_survives_a_reload_and_ctrl_c_and_agrees_with_analyze(launch, pa
     page.goto(live.url)
     page.get_by_role("img", name="Camera preview").wait_for()
     page.get_by_text("Good, 30 a second").wait_for()
-    page.get_by_text("<i>Ana").wait_for()
+    page.get_by_text("goes into the history of <i>Ana").wait_for()
     with httpx.Client(base_url=live.url, trust_env=False, timeout=60) as other_site:
         assert other_site.get("preview.jpg", headers={"host": "other.test"}).status_code == 403
         assert other_site.post("stop", headers={"origin": "http://other.test"}).status_code == 403

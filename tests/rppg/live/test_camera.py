@@ -3,6 +3,7 @@
 from contextlib import closing
 from itertools import islice
 from threading import Event
+from types import SimpleNamespace
 
 import cv2
 import numpy as np
@@ -10,8 +11,13 @@ import pytest
 
 from hrv.errors import HrvError
 from rppg.live.sources import camera as module
-from rppg.live.sources.camera import Camera, CaptureClock
+from rppg.live.sources import identity
+from rppg.live.sources.browser import BrowserCamera
+from rppg.live.sources.camera import Camera
+from rppg.live.sources.choose import choose_source
 from rppg.live.sources.exposure import ExposureLock
+from rppg.live.sources.timing import CaptureClock
+from rppg.traces.traces import VideoInfo
 
 EXPOSURE_MODE, WHITE_MODE = cv2.CAP_PROP_AUTO_EXPOSURE, cv2.CAP_PROP_AUTO_WB
 AUTOMATIC, LOCKED = (3, 1), (1, 0)
@@ -22,6 +28,7 @@ class Webcam:
         self.values = {EXPOSURE_MODE: 3, WHITE_MODE: 1, cv2.CAP_PROP_EXPOSURE: 156}
         self.values[cv2.CAP_PROP_POS_MSEC] = 5e6
         self.busy = self.released = False
+        self.backend, self.level = "V4L2", 120
 
     @property
     def modes(self):
@@ -40,14 +47,14 @@ class Webcam:
         return True
 
     def getBackendName(self):
-        return "V4L2"
+        return self.backend
 
     def grab(self):
         self.values[cv2.CAP_PROP_POS_MSEC] += 1000 / 30
         return not self.busy
 
     def retrieve(self):
-        return True, np.full((48, 64, 3), (90, 120, 150), np.uint8)
+        return True, np.full((48, 64, 3), (90, self.level, 150), np.uint8)
 
     def release(self):
         self.released = True
@@ -133,3 +140,129 @@ def test_unsound_stamps_give_way_to_arrival_times(stamps_s):
     clock = CaptureClock()
     times_s = list(map(clock.time_s, stamps_s, [7.0, 7.03, 7.07, 7.1]))
     assert times_s == pytest.approx([0, 0.03, 0.07, 0.1])
+
+
+def test_an_empty_buffer_costs_one_frame_and_a_stream_of_them_is_a_failure(webcam, device):
+    def retrieve():
+        if next(empty):
+            raise cv2.error("!buf.empty() in function 'imdecode_'")
+        return Webcam.retrieve(webcam)
+
+    empty, webcam.retrieve = iter([False, True, False, *[True] * 99]), retrieve
+    frames = Camera(device).frames(Event())
+    assert [next(frames).time_s, next(frames).time_s] == pytest.approx([0, 2 / 30])
+    with pytest.raises(HrvError, match="stopped sending"):
+        next(frames)
+
+
+class Computer:
+    """Windows or macOS: a camera's number is its place among those that are plugged in."""
+
+    def __init__(self, monkeypatch, backend, *names):
+        self.plugged = []
+        for number, name in enumerate(names):
+            webcam = Webcam()
+            webcam.name, webcam.backend, webcam.level = name, backend, 100 + number
+            self.plugged.append(webcam)
+        self._api = getattr(cv2, f"CAP_{backend}")
+        monkeypatch.setattr(module, "LINUX", False)
+        monkeypatch.setattr(cv2, "VideoCapture", lambda number: self.plugged[number])
+        monkeypatch.setattr(cv2.videoio_registry, "enumerateDevices", self.listed, raising=False)
+
+    def listed(self, api):
+        return [
+            SimpleNamespace(cam_idx=number, cam_name=webcam.name, backend=self._api)
+            for number, webcam in enumerate(self.plugged)
+            if api == self._api
+        ]
+
+
+def seen_by(camera):
+    """Which stand-in's picture comes, or why none does."""
+    try:
+        return int(next(camera.frames(Event())).planes[0][0, 0])
+    except HrvError as error:
+        return str(error)
+
+
+def test_a_bed_waits_for_its_own_camera_and_finds_it_under_another_number(monkeypatch):
+    computer = Computer(monkeypatch, "MSMF", "Window", "Door")
+    camera = Camera(0)
+    assert seen_by(camera) == 100
+    ours = computer.plugged.pop(0)
+    assert "unplugged" in seen_by(camera)
+    computer.plugged.append(ours)
+    assert seen_by(camera) == 100
+
+
+@pytest.mark.parametrize("listing", [True, False])
+def test_a_camera_that_cannot_be_told_from_another_is_never_reopened(monkeypatch, listing):
+    computer = Computer(monkeypatch, "MSMF", "Same model", "Same model")
+    if not listing:
+        monkeypatch.delattr(cv2.videoio_registry, "enumerateDevices")
+    camera = Camera(0)
+    assert seen_by(camera) == 100
+    del computer.plugged[0]
+    assert "cannot be told from other cameras" in seen_by(camera)
+
+
+def test_on_linux_a_path_that_passed_to_another_port_is_not_opened(tmp_path, monkeypatch):
+    def plug(name, port):
+        (entry := identity.SYSFS / name).mkdir(parents=True, exist_ok=True)
+        (entry / "name").write_text("Same model")
+        (entry / "index").write_text("0")
+        (entry / "device").unlink(missing_ok=True)
+        (entry / "device").symlink_to(tmp_path / f"usb{port}")
+        (tmp_path / name).touch()
+        webcams[str(tmp_path / name)] = webcam = Webcam()
+        webcam.level = 100 + port
+
+    webcams = {}
+    monkeypatch.setattr(identity, "SYSFS", tmp_path / "sys")
+    monkeypatch.setattr(cv2, "VideoCapture", lambda path, _: webcams[path])
+    plug("video0", port=1)
+    camera = Camera(tmp_path / "video0")
+    assert seen_by(camera) == 101
+    plug("video0", port=2)
+    assert "same port" in seen_by(camera)
+    plug("video2", port=1)
+    assert seen_by(camera) == 101
+
+
+@pytest.mark.parametrize(
+    ("backend", "by_arrival"), [("MSMF", False), ("DSHOW", True), ("AVFOUNDATION", True)]
+)
+def test_other_systems_exposure_is_left_alone_and_the_result_says_what_is_lacking(
+    monkeypatch, backend, by_arrival
+):
+    (webcam,) = Computer(monkeypatch, backend, "Built in").plugged
+    camera = Camera(0)
+    with closing(camera.frames(Event())) as frames:
+        list(islice(frames, 150))
+        assert (webcam.modes, webcam.values[cv2.CAP_PROP_EXPOSURE]) == (AUTOMATIC, 156)
+    video = camera.describe(VideoInfo())
+    assert "could not be locked" in video.warnings[-1]
+    assert ("no capture times" in video.warnings[0], video.time_error_sd_ms > 0) == (
+        by_arrival,
+    ) * 2
+
+
+def test_on_macos_the_first_run_waits_for_permission(monkeypatch, capsys):
+    (webcam,) = Computer(monkeypatch, "AVFOUNDATION", "Built in").plugged
+    webcam.isOpened = iter([False, False, True]).__next__
+    monkeypatch.setattr(module, "MACOS", True)
+    monkeypatch.setattr(module, "PERMISSION_POLL_S", 0.001)
+    assert seen_by(Camera(0)) == 100
+    assert "allow it" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("macos", "busy", "kind"),
+    [(False, False, Camera), (False, True, BrowserCamera), (True, False, BrowserCamera)],
+)
+def test_with_no_source_the_browser_stands_in_where_opencv_would_fail(
+    monkeypatch, macos, busy, kind
+):
+    Computer(monkeypatch, "MSMF", "Built in").plugged[0].busy = busy
+    monkeypatch.setattr(module, "MACOS", macos)
+    assert type(choose_source(None, None)) is kind

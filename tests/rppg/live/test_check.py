@@ -7,15 +7,18 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+import rppg
 from hrv.errors import HrvError
 from hrv.person import Person
 from rppg import synth
+from rppg.live.check.forecast import best_change, forecast
 from rppg.live.check.hints import hints
-from rppg.live.check.keeping import Keeper
+from rppg.live.check.keeping import Keeper, Kept
 from rppg.live.check.outcome import Plan, conclude
 from rppg.live.check.protocols import PROTOCOLS, Phase, Protocol
 from rppg.live.check.session import Session
 from rppg.live.server.check_app import result_page
+from rppg.quality.partial import Partial
 from rppg.traces.traces import Traces
 from scripts.bench.replay import CLOSE_UP, Clock, Fed, feed, film
 
@@ -32,7 +35,7 @@ def traces():
 
 def started(traces):
     clock, kept = Clock(), []
-    session = Session(Fed(), lambda outcome: kept.append(outcome) or [], clock=clock)
+    session = Session(Fed(), lambda outcome: kept.append(outcome) or Kept(), clock=clock)
     with pytest.raises(HrvError, match="no picture yet"):
         session.start(SHORT)
     list(feed(session, clock, traces.between(0, 1)))
@@ -51,7 +54,7 @@ def test_a_check_ends_on_time_and_holds_only_its_own_frames(traces):
     assert (session.stage, outcome.cut_short) == ("done", False)
     assert (result.start_s, result.end_s) == pytest.approx((0, 7), abs=0.04)
     assert result.heart_rate_bpm == pytest.approx(60, abs=4)
-    page = result_page(outcome, []).body.decode()
+    page = result_page(outcome, Kept()).body.decode()
     assert "Heart rate only" in page
     assert "RMSSD" not in page
 
@@ -62,7 +65,7 @@ def test_a_check_ends_although_the_camera_has_stalled(traces):
     clock.now_s = 20
     session.settle()
     assert kept[0].cut_short
-    assert "No pulse measured" in result_page(kept[0], []).body.decode()
+    assert "No pulse measured" in result_page(kept[0], Kept()).body.decode()
 
 
 def test_ctrl_c_before_the_first_frame_still_ends_cleanly(traces):
@@ -85,14 +88,14 @@ def test_the_breathing_test_ends_in_ranks_and_keeps_each_phase_apart(traces, tmp
     loops = [traces.samples.copy() for _ in range(12)]
     for number, loop in enumerate(loops):
         loop["time_s"] += 30 * number
-    plan = Plan(PROTOCOLS["breathing-test"], "sitting", Person())
+    plan = Plan(PROTOCOLS["breathing-test"], "sitting", Person(), "Ana")
     outcome = conclude(plan, Traces(np.concatenate(loops), traces.video), NOON)
     assert outcome.test.ranks["paced_15"]["hf_ms2"].rank is not None
-    page = result_page(outcome, []).body.decode()
+    page = result_page(outcome, Kept()).body.decode()
     assert "Ranks" in page
     assert "6 a minute: The breathing rate" in page  # this person never breathed at 6
 
-    said = Keeper(tmp_path / "out", "Ana", tmp_path / "history.db").keep(outcome)
+    said = Keeper(tmp_path / "out", db=tmp_path / "history.db").keep(outcome).said
     (folder,) = (tmp_path / "out").iterdir()
     assert len(said) == 4
     assert "reactivity" in json.loads((folder / "result.json").read_text())
@@ -105,7 +108,7 @@ def test_the_breathing_test_ends_in_ranks_and_keeps_each_phase_apart(traces, tmp
 def test_a_breathing_test_stopped_early_keeps_its_first_phase_and_has_no_ranks(traces, capsys):
     outcome = conclude(Plan(PROTOCOLS["breathing-test"], "sitting", Person()), traces, NOON)
     assert outcome.test is None
-    assert Keeper().keep(outcome) == []
+    assert Keeper().keep(outcome) == Kept()
     printed = capsys.readouterr().out
     assert "all three phases" in printed
     assert f"{outcome.parts[0][1].analysis.repaired.rr_ms[-1]:.1f}" in printed
@@ -113,7 +116,7 @@ def test_a_breathing_test_stopped_early_keeps_its_first_phase_and_has_no_ranks(t
 
 def test_a_failed_save_falls_back_on_the_terminal(traces, tmp_path, capsys):
     (tmp_path / "out").touch()
-    (said,) = Keeper(tmp_path / "out").keep(conclude(SHORT, traces, NOON))
+    (said,) = Keeper(tmp_path / "out").keep(conclude(SHORT, traces, NOON)).said
     assert said.startswith("Not saved")
     assert "Beat intervals in ms" in capsys.readouterr().out
 
@@ -131,3 +134,66 @@ def test_each_hint_answers_to_its_own_fault(traces, title):
         samples = samples[::3]
     listed = hints(replace(traces, samples=samples), "sitting")
     assert [hint["title"] for hint in listed if not hint["good"]] == ([title] if title else [])
+
+
+WHOLE = Plan(PROTOCOLS["quick"], "supine", Person())
+
+
+def test_kept_traces_give_the_same_result_again_and_results_name_their_release(traces, tmp_path):
+    Keeper(tmp_path, keep_traces=True).keep(conclude(WHOLE, traces, NOON))
+    (folder,) = tmp_path.iterdir()
+    first = json.loads((folder / "result.json").read_text())
+    again = rppg.analyze(folder / "traces.npz", posture="supine").to_dict()
+    assert first["version"] == rppg.__version__
+    assert (again["beats"], again["hrv"]) == (first["beats"], first["hrv"])
+
+
+def test_dropped_frames_and_an_outage_are_counted_and_said(traces):
+    index = np.arange(len(traces))
+    lost = (index % 10 == 5) | ((index > 600) & (index < 690))
+    outcome = conclude(WHOLE, replace(traces, samples=traces.samples[~lost]), NOON, lossy=True)
+    ((_, result),) = outcome.parts
+    assert result.to_dict()["input"]["dropped_frames"] == 81
+    page = result_page(outcome, Kept()).body.decode()
+    assert "81 frames dropped" in page
+    assert "No pictures came for 3 s" in page
+
+
+def test_a_partial_result_shows_what_was_earned_and_why_the_rest_is_missing(traces):
+    outcome = conclude(SHORT, traces, NOON)
+    ((phase, result),) = outcome.parts
+    earned = replace(result.analysis.indices, sdnn_ms=51.0, rmssd_ms=None)
+    partial = Partial(earned, {"sdnn_ms": (44.0, 58.0)}, {"rmssd_ms": "it drowned in the noise"})
+    shown = replace(outcome, parts=((phase, replace(result, partial=partial)),))
+    page = result_page(shown, Kept()).body.decode()
+    assert "95 % interval 44.0–58.0" in page
+    assert "No RMSSD: it drowned in the noise." in page
+    assert 'aria-label="RMSSD"' not in page
+
+
+def test_the_forecast_sees_noise_that_four_good_hints_do_not(traces):
+    samples = traces.samples.copy()
+    samples["blocks"] += np.random.default_rng(0).normal(0, 8, samples["blocks"].shape)
+    noisy = replace(traces, samples=samples)
+    assert all(hint["good"] for hint in hints(noisy.between(1, 4), "sitting"))
+    windows = traces.between(0, 8), traces.between(0, 16), noisy.between(0, 13), noisy
+    chances = [forecast(rppg.analyze_traces(window), "supine").chance for window in windows]
+    assert chances == ["unknown", "likely", "borderline", "unlikely"]
+
+
+@pytest.mark.parametrize(
+    ("change", "advice"),
+    [
+        ({"brightness": 50}, "lamp"),
+        ({"face_width_px": 60}, "closer"),
+        ({"motion_mm_s": 5}, "rest the head"),
+        ({"fps": 12}, "too few frames"),
+        ({"clipped_share": 0.7}, "burnt out"),
+        ({"brightness": 110, "face_width_px": 50}, "closer"),
+    ],
+)
+def test_the_one_change_is_the_worst_thing_about_the_set_up(traces, change, advice):
+    window = rppg.analyze_traces(traces.between(0, 2))
+    ideal = {"brightness": 150, "motion_mm_s": 0.3}
+    window = replace(window, conditions=replace(window.conditions, **ideal | change))
+    assert advice in best_change(window, "sitting")

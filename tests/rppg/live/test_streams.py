@@ -10,7 +10,7 @@ import pytest
 from hrv.errors import HrvError
 from rppg.live.sources import stream
 from rppg.live.sources.choose import choose_source
-from rppg.live.sources.stream import BY_ARRIVAL, Stream, public_name
+from rppg.live.sources.stream import Stream, public_name
 from rppg.traces.traces import VideoInfo
 from tests.rppg.live.cameras import FPS, PASSWORD, NetworkCamera
 
@@ -43,7 +43,9 @@ def test_mjpeg_is_timed_by_arrival_and_not_at_ffmpegs_25_a_second(clip, monkeypa
         with closing(source.frames(Event())) as frames:
             times_s = [frame.time_s for frame in islice(frames, 8)]
     assert np.diff(times_s) == pytest.approx(0.1)
-    assert source.describe(VideoInfo()).warnings == (BY_ARRIVAL,)
+    video = source.describe(VideoInfo())
+    assert "no capture times" in video.warnings[0]
+    assert video.time_error_sd_ms > 0
 
 
 @pytest.mark.parametrize("kind", ["rtsp", "mpegts"])

@@ -14,18 +14,22 @@ export async function get(path, timeoutMs = STALE_MS) {
   return response;
 }
 
-/** Send a request. Resolves to "" if it was accepted, and else to the reason in words. */
-export async function post(path, body = {}) {
+export const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
+
+/** Post `body`, or without one get. Resolves to the answer, or else to the refusal in words. */
+export async function ask(path, body) {
   try {
     const headers = { "content-type": "application/json" };
-    const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(body) });
-    if (response.ok) return "";
-    const { error } = await response.json();
-    return `${error[0].toUpperCase()}${error.slice(1)}.`;
+    const response = await fetch(path, body && { method: "POST", headers, body: JSON.stringify(body) });
+    const answer = response.status === 204 ? null : await response.json();
+    return response.ok ? { answer, refusal: "" } : { refusal: sentence(answer.error) };
   } catch {
-    return "The program did not answer.";
+    return { refusal: "The program did not answer." };
   }
 }
+
+/** Send a request. Resolves to "" if it was accepted, and else to the reason in words. */
+export const post = async (path, body = {}) => (await ask(path, body)).refusal;
 
 /** Call `show` with each state, and with null for as long as there is no fresh one. */
 export function follow(path, show) {

@@ -1,19 +1,27 @@
 // The guided check. The program holds its state; this page only shows it.
 
-import { Clock, DASHES, follow, get, post, showPictures } from "./link.js";
+import { Camera } from "./camera.js";
+import { Clock, DASHES, follow, get, post, sentence, showPictures } from "./link.js";
 import { Tones, breathAt, phaseAt } from "./pacer.js";
+import { loaded, settle, showStanding, who } from "./people.js";
 import { Sweep, drawIntervals } from "./plots.js";
 import { animate, byId, keepAwake, make, write } from "./screen.js";
 import { Sound } from "./sound.js";
+import "./upload.js";
 
 const SECTIONS = ["setup", "recording", "analysing", "done"];
 const RESULT_WAIT_MS = 30000;
+const PICTURE_WAIT_MS = 15000;
 
 const form = byId("choices");
 const tones = new Tones(new Sound(byId("sound")));
 const sweep = new Sweep(byId("wave"));
 const clock = new Clock();
+const panel = document.querySelector(".camera");
+const camera = panel && new Camera(panel);
 let state = null;
+let starting = false;
+let shownRefusal = null;
 let section = null;
 let resultId = null;
 let shownHints = "";
@@ -21,19 +29,29 @@ let unseen = false;
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
-  const { protocol, posture, age, sex, athlete } = form.elements;
-  const choices = {
-    protocol: protocol.value,
-    posture: posture.value,
-    age: age.value === "" ? null : age.valueAsNumber,
-    sex: sex.value || null,
-    athlete: athlete.checked,
-  };
-  write(byId("refusal"), await post("start", choices));
+  if (starting) return;
+  starting = true;
+  await loaded;
+  if (await settle()) {
+    await cameraOpened();
+    const { protocol, posture } = form.elements;
+    write(byId("refusal"), await post("start", { ...who(), protocol: protocol.value, posture: posture.value }));
+  }
+  starting = false;
 });
+byId("cancel").addEventListener("click", () => post("stop"));
 byId("stop").addEventListener("click", () => post("stop"));
 byId("again").addEventListener("click", () => post("turn-to/setup"));
 byId("back").addEventListener("click", () => post("turn-to/done"));
+
+/** Start may be pressed while the page's own camera is still opening. */
+async function cameraOpened() {
+  const untilMs = performance.now() + PICTURE_WAIT_MS;
+  const dark = () => !state || ["waiting", "no_video"].includes(state.pulse.fault?.code);
+  while (camera?.promising && dark() && performance.now() < untilMs) {
+    await new Promise((resume) => setTimeout(resume, 100));
+  }
+}
 
 function show(next) {
   if (!next && state && section === "recording") tones.trouble();
@@ -46,7 +64,8 @@ function show(next) {
   }
   if (section === "setup") showSetup();
   if (section === "recording") showRecording();
-  if (section === "done" && state && resultId !== state.check.id) showResult();
+  if (section === "analysing") showAnalysing();
+  if (section === "done" && state && resultId !== state.result_id) showResult();
 }
 
 function enter(next) {
@@ -56,13 +75,32 @@ function enter(next) {
   section = next;
   for (const name of SECTIONS) byId(name).hidden = name !== section;
   keepAwake(section !== "done");
-  if (!first) byId(section).querySelector("h2, input:checked").focus();
+  if (camera) camera.wanted = ["setup", "recording"].includes(section);
+  document.body.dataset.section = section;
+  if (first) return;
+  scrollTo(0, 0);
+  byId(section).querySelector("h2[tabindex], #person").focus();
+}
+
+/** The panel of the page's own camera says what is wrong with that, so it is not said twice. */
+function faultText(pulse) {
+  return camera && pulse?.fault?.code === "no_video" ? "No pictures from the camera" : pulse?.fault?.message;
 }
 
 function showSetup() {
   const pulse = state?.pulse;
   const found = `Pulse found, ${pulse?.heart_rate_bpm} bpm: strongest in the squares`;
-  write(byId("setup-status"), pulse ? (pulse.fault?.message ?? found) : "No connection");
+  write(byId("setup-status"), pulse ? (faultText(pulse) ?? found) : "No connection");
+  byId("forecast").className = state?.forecast.chance ?? "unknown";
+  write(byId("chance"), state?.forecast.title ?? DASHES);
+  write(byId("change"), state?.forecast.advice ?? "");
+  if (state && state.refusal !== shownRefusal) {
+    shownRefusal = state.refusal;
+    if (shownRefusal) {
+      write(byId("file-refusal"), sentence(shownRefusal));
+      byId("file").focus();
+    }
+  }
   const hints = state?.hints ?? [];
   if (JSON.stringify(hints) === shownHints) return;
   shownHints = JSON.stringify(hints);
@@ -71,6 +109,16 @@ function showSetup() {
     return make("li", grade, make("b", "", title), " ", make("span", "", text));
   });
   byId("hints").replaceChildren(...items);
+}
+
+function showAnalysing() {
+  const file = state?.file;
+  if (file) shownRefusal = null;
+  write(byId("analysing-title"), file?.title ?? "Timing every beat…");
+  write(byId("analysing-note"), file ? "The copy is deleted as soon as it is analysed." : "You can open your eyes and move.");
+  byId("cancel").hidden = byId("file-progress").hidden = !file;
+  if (file?.share == null) byId("file-progress").removeAttribute("value");
+  else byId("file-progress").value = file.share;
 }
 
 function showRecording() {
@@ -83,14 +131,14 @@ function showRecording() {
   write(byId("rate"), pulse?.heart_rate_bpm ?? DASHES);
   write(byId("score"), pulse?.quality?.score ?? DASHES);
   write(byId("word"), pulse?.quality?.word ?? "");
-  write(byId("advice"), [pulse?.fault?.message, pulse?.advice].filter(Boolean).join(". "));
+  write(byId("advice"), [faultText(pulse), pulse?.advice].filter(Boolean).join(". "));
   if (!state) return write(byId("left"), DASHES);
 
   const { check, elapsed_s: elapsedS } = state;
   const leftS = Math.max(0, Math.ceil(check.duration_s - elapsedS));
   const phase = phaseAt(check, elapsedS);
   const step = `Part ${check.phases.indexOf(phase) + 1} of ${check.phases.length}: ${phase.title}`;
-  write(byId("running"), check.title);
+  write(byId("running"), [check.title, check.name].filter(Boolean).join(" · "));
   write(byId("phase"), check.phases.length > 1 ? step : "Eyes closed, head still");
   write(byId("left"), `${Math.floor(leftS / 60)}:${String(leftS % 60).padStart(2, "0")}`);
   byId("progress").value = elapsedS / check.duration_s;
@@ -102,14 +150,20 @@ function showRecording() {
 }
 
 async function showResult() {
-  resultId = state.check.id;
+  resultId = state.result_id;
   byId("result").replaceChildren();
   try {
     // The program's template has escaped all that users typed.
     byId("result").innerHTML = await (await get("result", RESULT_WAIT_MS)).text();
+    if (byId("standing")) showStanding(showAgain);
   } catch {
     resultId = null;
   }
+}
+
+function showAgain() {
+  resultId = null;
+  byId("result-title").focus();
 }
 
 animate(() => {

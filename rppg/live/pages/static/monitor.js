@@ -1,6 +1,7 @@
 // The monitor: beds, alarm sounds, trends and the event list.
 
 import { Bed, alarmClass } from "./bed.js";
+import { Camera } from "./camera.js";
 import { follow, get } from "./link.js";
 import { animate, byId, keepAwake, make, write } from "./screen.js";
 import { Sound } from "./sound.js";
@@ -15,6 +16,8 @@ const CALLS = {
 const TITLE = document.title;
 const sound = new Sound(byId("sound"));
 const beds = [...document.querySelectorAll(".bed")].map((card, index) => new Bed(card, index));
+const panels = document.querySelectorAll(".camera");
+for (const panel of panels) new Camera(panel, { mustChoose: beds.length > 1 });
 let lastCall = { kind: null, atMs: 0 };
 let listed = null;
 let trendsDueMs = 0;
