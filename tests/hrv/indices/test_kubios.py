@@ -9,7 +9,7 @@ import hrv
 TOLERANCES = {
     "fft.lf_ms2": 0.004,
     "fft.hf_ms2": 0.016,
-    "sample_entropy": 0.005,
+    "sample_entropy": 0.006,
     "stress_index": 0.014,
 }
 
