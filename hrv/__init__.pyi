@@ -23,5 +23,6 @@ from .scg import read_scg as read_scg
 from .series import Recording as Recording
 from .series import RRSeries as RRSeries
 from .settings import Settings as Settings
+from .signals.recording import detect_beats as detect_beats
 
 __version__: str

@@ -18,7 +18,7 @@ ColumnOption = Annotated[
 ]
 UnitOption = Annotated[
     str | None,
-    _option("--unit", "ms|s|bpm|ticks", "The unit of intervals, if unclear. A tick is 1/1024 s."),
+    _option("--unit", "UNIT", "Of intervals, if unclear: ms, s, bpm, ticks (1/1024 s) or samples."),
 ]
 SignalOption = Annotated[
     str | None, _option("--signal", "ecg|pulse", "The file is a sampled signal: find its beats.")

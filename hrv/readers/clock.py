@@ -20,6 +20,8 @@ _EXACT_S = 0.012
 _BEAT_GAP_S, _ARRIVAL_GAP_S = 0.15, 1.0
 # A late packet is made up for within this many beats; a lost one never is.
 _CATCH_UP_BEATS = 30
+# Beat times fall behind the intervals at fewer rows than this.
+_FALLING_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,11 @@ def read_clock(table: Table, column: int, typical_step_s: float) -> Clock | None
     if 2 * sum(CLOCK.search(cell) is not None for cell in sample) > len(sample):
         return _dates(cells) or _times_of_day(table, cells)
     return None
+
+
+def is_clock_text(table: Table, column: int) -> bool:
+    """Whether the column holds times written with colons."""
+    return any(CLOCK.search(row[column]) for row in table.rows[:5])
 
 
 def numeric_clock(values: Floats, seconds_per_unit: float) -> Clock:
@@ -138,6 +145,9 @@ def place(rr_ms: Floats, clock: Clock, *, closing: bool = False) -> Placement:
     lag_s = stamp_s - np.cumsum(rr_s)
     stamped = np.flatnonzero(np.isfinite(lag_s))  # a row without a stamp follows the one before
     lag_s = lag_s[stamped[np.maximum(np.cumsum(np.isfinite(lag_s)) - 1, 0)]]
+    # Some loggers stamp a packet's arrival and add intervals to that, so the lag often falls.
+    falls = np.diff(lag_s) < -_BEAT_GAP_S
+    exact = closing or (exact and falls.sum() <= max(2, _FALLING_SHARE * len(falls)))
     least_s = _BEAT_GAP_S
     if not exact and len(lag_s) > 1:
         # Stamps come early only by making up for a delay, so that shows how long delays are.

@@ -1,14 +1,19 @@
-"""Telling RR formats apart by their content."""
+"""Telling formats apart by their content."""
 
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from hrv.addresses import refuse_address
 from hrv.errors import HrvError
-from hrv.readers import devices
+from hrv.readers import devices, exports, fit, records, waves
 from hrv.readers.beats import is_beats_file, read_beats
-from hrv.readers.intervals import UNITS
-from hrv.readers.plain import read_plain
+from hrv.readers.labels import one_quantity
+from hrv.readers.options import Options
+from hrv.readers.packets import one_interval_a_row
+from hrv.readers.plain import read_plain, tidy
+from hrv.readers.split import Row
+from hrv.readers.stream import read_long_signal
 from hrv.readers.table import arrange, read_rows
 from hrv.readers.text import load
 from hrv.series import Recording
@@ -24,36 +29,82 @@ def read(
     signal: str | None = None,
     rate_hz: float | None = None,
 ) -> Recording:
-    """Read RR intervals from a text, CSV, xlsx, Polar .hrm, Garmin FIT or beats file.
+    """Read heartbeats from a file of intervals or beat times, or find them in an ECG or a pulse.
+
+    The file may be text, CSV, xlsx, a device's or a program's export, a beats file, or an EDF,
+    WFDB or MATLAB record; docs/files.md lists them. Each option is needed only where the file is
+    ambiguous, and the error then names it. Formats that fix their own layout ignore `column` and
+    `unit`.
 
     Args:
-        column: The column of intervals or beat times, by name or by number from 1.
-        unit: `ms`, `s`, or `bpm` for one heart rate a beat.
+        path: The file. For a WFDB record, its header, signal file or annotation file.
+        column: The column or channel, by name or by number from 1.
+        unit: Of intervals or beat times: `ms`, `s`, `ticks` (1/1024 s), `samples`, or `bpm` for
+            one heart rate a beat. Giving it also vouches that the values are heartbeats.
         encoding: The text's encoding.
         sheet: The sheet of a workbook.
+        signal: `ecg` or `pulse`, if the file holds samples of one.
+        rate_hz: Samples a second of a signal without times, or of beats as sample numbers.
 
-    Each option is needed only where the file is ambiguous, and the error then names it.
-    Formats that fix their own layout ignore `column` and `unit`.
+    Returns:
+        The intervals with their gaps, and what the file says about them.
 
     Raises:
-        HrvError: The file cannot be read, or could be read in more than one way.
+        HrvError: The file cannot be read, holds something other than heartbeats, or could be read
+            in more than one way.
+        NoPulseError: It is a signal in which no heartbeats can be found.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "peaks.csv")
+        ...     _ = path.write_text("R_peaks\\n100\\n500\\n910\\n1300\\n")
+        ...     read(path, rate_hz=500).series.rr_ms.tolist()
+        [800.0, 820.0, 780.0]
     """
-    path = Path(path)
-    if signal is not None or rate_hz is not None:
-        raise HrvError("--signal and --rate cannot be used with this file")
-    unit = unit and unit.strip().lower()
-    if unit is not None and unit not in UNITS:
-        raise HrvError(f"--unit {unit} is not known; use {', '.join(UNITS)}")
-    name, data = path.name, load(path)
-    if devices.is_fit(data):
-        return replace(devices.read_fit(name, data), name=name)
-    rows, _ = read_rows(name, data, encoding, sheet)
-    if is_beats_file(rows):
-        recording = read_beats(name, rows)
-    elif devices.is_polar(rows):
-        recording = devices.read_polar(name, rows)
-    elif (start := devices.empatica_start(rows)) is not None:
-        recording = devices.read_empatica(name, rows[start:])
+    refuse_address(path)
+    path, options = Path(path), Options.checked(column, unit, signal, rate_hz)
+    if records.is_record(path):
+        recording = records.read_record(path, options)
     else:
-        recording = read_plain(arrange(name, rows), None if column is None else str(column), unit)
-    return replace(recording, name=name)
+        recording = read_long_signal(path, encoding, options) or _read_whole(
+            path.name, load(path), encoding, sheet, options
+        )
+    if options.signal and recording.signal is None:
+        raise HrvError(f"{path.name} holds beats, not a sampled signal; leave out --signal")
+    return replace(recording, name=path.name)
+
+
+def _read_whole(
+    name: str, data: bytes, encoding: str | None, sheet: str | None, options: Options
+) -> Recording:
+    if fit.is_fit(data):
+        return fit.read_fit(name, data)
+    if exports.is_markup(data):
+        return exports.read_suunto(name, data, encoding)
+    rows, _ = read_rows(name, data, encoding, sheet)
+    return _read_fixed_layout(name, rows, options) or _read_table(name, rows, options)
+
+
+def _read_fixed_layout(name: str, rows: list[Row], options: Options) -> Recording | None:
+    if is_beats_file(rows):
+        return read_beats(name, rows)
+    if devices.is_polar(rows):
+        return devices.read_polar(name, rows)
+    if (start := devices.empatica_start(rows)) is not None:
+        return devices.read_empatica(name, rows[start:])
+    if exports.is_kubios_report(rows):
+        return exports.read_kubios_report(name, rows, options)
+    return exports.read_rdann(name, rows, options)
+
+
+def _read_table(name: str, rows: list[Row], options: Options) -> Recording:
+    table, warnings = tidy(arrange(name, rows if options.signal else one_interval_a_row(rows)))
+    if options.signal is None:
+        table, column = one_quantity(table, options.column)
+        options = replace(options, column=column)
+    if waves.holds_samples(table, options):
+        recording = waves.read_samples(table, options)
+    else:
+        recording = read_plain(table, options)
+    return replace(recording, warnings=(*warnings, *recording.warnings))

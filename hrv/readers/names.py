@@ -24,6 +24,11 @@ SAMPLE_NUMBER = re.compile(r"samples?|samp|index|idx|indices|frames?|n?seq")
 OTHER_QUANTITY = re.compile(r"hr|bpm|rate|spo2|resp\w*|index|frame|sample|n?seq|counter")
 SUMMARY = re.compile(r"mean|avg|average|median|min|max|sd|std|count|diff|delta|quality|status")
 PERSON = re.compile(r"(subject|person|participant|athlete|patient)(id)?|id")
+# In a log of several quantities, one column names the quantity and one holds its value.
+QUANTITY = frozenset(
+    {"event", "type", "kind", "metric", "measure", "variable", "parameter", "name", "datatype"}
+)
+VALUE = frozenset({"value", "values", "val", "data", "reading", "measurement"})
 
 # Before or after a quantity, these words make a column a fact about that quantity.
 _ABOUT = re.compile(r"rate|hr|quality|phase|status|[pqstr]?(peaks?|onsets?|offsets?)")
@@ -36,8 +41,18 @@ def named(name: str, pattern: re.Pattern[str]) -> bool:
 
 
 def is_time(name: str) -> bool:
-    """Whether the name is that of a clock. A bare `ms` is one only beside another column."""
+    """Whether the name is that of a clock."""
     return named(name, TIME) and not named(name, HEART_RATE)
+
+
+def is_interval(name: str) -> bool:
+    """Whether the name is that of RR intervals, and not of their mean, time or quality."""
+    return named(name, INTERVAL) and not named(name, SUMMARY) and not named(name, TIME)
+
+
+def is_sample_number(name: str) -> bool:
+    """Whether the name suggests the numbers of samples, as `R_Peaks` and `Sample #` do."""
+    return named(name, PEAK) or named(name, SAMPLE_NUMBER)
 
 
 def is_ecg(name: str) -> bool:

@@ -11,18 +11,23 @@ import numpy as np
 from hrv.arrays import Floats
 from hrv.errors import HrvError
 from hrv.files import write_text
-from hrv.readers.cells import CLOCK, MISSING, is_value, key, stated_unit, to_number, words
-from hrv.readers.intervals import from_beat_times, from_intervals, holds_beat_times, unit_of
+from hrv.readers import names
+from hrv.readers.beat_times import from_beat_times, holds_beat_times
+from hrv.readers.cells import MISSING, is_value, key, stated_unit, to_number, to_numbers, words
+from hrv.readers.clock import is_clock_text
+from hrv.readers.heartbeats import doubt_about, unit_of
+from hrv.readers.intervals import from_intervals
+from hrv.readers.names import HEART_RATE, INTERVAL, PERSON, SUMMARY, TIME, VAGUE_INTERVAL, named
+from hrv.readers.options import Options
 from hrv.readers.table import Table, quote
+from hrv.readers.units import counts_per_s
 from hrv.series import Recording, RRSeries
 
-_INTERVAL = re.compile(r"(rri?|nni?|ibi|ppi?|bbi|interbeat)s?(intervals?)?(ms|s|sec)?\d?")
-_VAGUE_INTERVAL = re.compile(r"interval\w*|period")
-_SUMMARY = re.compile(r"mean|avg|average|median|min|max|sd|std|count|diff|delta|quality|status")
-_TIME = re.compile(r"\w*time\w*|date|t|ts|elapsed|since|offset|zeit\w*|temps|tiempo|seconds|sec")
-_PERSON = re.compile(r"(subject|person|participant|athlete|patient)(id)?|id")
-_RATE = re.compile(r"hr|bpm|heartrate|rate|pulse")
-_NOT_INTERVALS = re.compile(r"rmssd|sdnn|hrv|ecg|ppg|bvp|samples?|frames?|phonetimestamp")
+_NOT_INTERVALS = re.compile(r"rmssd|sdnn|hrv|ecg|ppg|bvp|phonetimestamp")
+# Further words that a column's name may have, and the units of `hrv.readers.units`.
+_IN_NAMES = re.compile(
+    rf"heart|phone|in|beats?|{names.SAMPLE_NUMBER.pattern}|ticks?|[uµμ]s|microseconds|1024s?|128|256"
+)
 
 
 def write_rr(path: str | PathLike[str], series: RRSeries) -> None:
@@ -31,9 +36,14 @@ def write_rr(path: str | PathLike[str], series: RRSeries) -> None:
     write_text(Path(path), "".join(f"{line}\n" for line in lines))
 
 
-def read_plain(table: Table, column: str | None, unit: str | None) -> Recording:
-    """Intervals or beat times from any table."""
-    table, warnings = _without_footer(_as_column(table))
+def tidy(table: Table) -> tuple[Table, list[str]]:
+    """The table upright and without a footer, and a warning if it had one."""
+    return _without_footer(_as_column(table))
+
+
+def read_plain(table: Table, options: Options) -> Recording:
+    """Intervals or beat times from any tidy table."""
+    column = options.column
     filled = [i for i in range(len(table.header)) if any(is_value(row[i]) for row in table.rows)]
     if not filled:
         first = [*table.header, *(cell for row in table.rows[:1] for cell in row)]
@@ -41,44 +51,48 @@ def read_plain(table: Table, column: str | None, unit: str | None) -> Recording:
         raise HrvError(f"{table.name} holds no intervals: no column of numbers follows {text}")
     _refuse_several_people(table)
     if column is None and len(table.header) == 1 and _is_title(table.header[0]):
-        table = replace(table, header=[""])
-    chosen = _interval_column(table, filled, unit) if column is None else table.column(column)
-    name = table.header[chosen]
-    if column is None and unit is None and _named(name, _RATE) and not _named(name, _INTERVAL):
-        values = table.numbers(chosen)
-        if unit_of(float(np.nanmedian(values))) is None:
+        table = replace(table, header=[""], notes=[*table.notes, table.header])
+    chosen = _interval_column(table, filled, options) if column is None else table.column(column)
+    if holds_beat_times(table, chosen, options):
+        return from_beat_times(table, chosen, options)
+    if column is None and options.unit is None:
+        _refuse_heart_rate(table, chosen)
+    others = [index for index in filled if index != chosen]
+    recording = from_intervals(table, chosen, options, _time_column(table, chosen, others))
+    if options.rate_hz and counts_per_s(table, chosen, options) != options.rate_hz:
+        raise HrvError(
+            f"{table.name} seems to hold intervals, which need no --rate; leave it out, or add"
+            " --unit samples if they are counted in samples, or --signal for an ECG or a pulse wave"
+        )
+    return replace(recording, format=_layout(table, filled))
+
+
+def _refuse_heart_rate(table: Table, column: int) -> None:
+    name = table.header[column]
+    if named(name, HEART_RATE) and not named(name, INTERVAL):
+        values = table.numbers(column)
+        if unit_of(float(np.nanmedian(values))) is None and not doubt_about(values):
             raise table.error(
                 0,
                 f"column {quote(name)} is a heart rate in bpm, and an averaged rate holds no HRV; "
                 "export RR intervals, or pass --unit bpm if each value is one beat",
             )
-    if _is_clock_text(table, chosen) or (
-        holds_beat_times(table, table.numbers(chosen), unit or stated_unit(name))
-    ):
-        recording = from_beat_times(table, chosen, None if _is_clock_text(table, chosen) else unit)
-    else:
-        others = [index for index in filled if index != chosen]
-        recording = from_intervals(table, chosen, unit, _time_column(table, others))
-        recording = replace(recording, format=_layout(table, filled))
-    return replace(recording, warnings=(*warnings, *recording.warnings))
-
-
-def _named(name: str, pattern: re.Pattern[str]) -> bool:
-    return any(pattern.fullmatch(word) for word in (*words(name), key(name)))
 
 
 def _is_title(name: str) -> bool:
     """Whether the line above a lone column is free text, whose `s` or `bpm` is no unit."""
-    known = (_INTERVAL, _VAGUE_INTERVAL, _TIME, _RATE, _NOT_INTERVALS, re.compile("heart|phone|in"))
+    known = (INTERVAL, VAGUE_INTERVAL, TIME, HEART_RATE, _NOT_INTERVALS, _IN_NAMES)
+    if named(name, names.PEAK) and len(words(name)) < 5:
+        return False
     return key(name) == "hrv" or not all(
         stated_unit(word) or any(pattern.fullmatch(word) for pattern in known)
-        for word in words(name)
+        for word in words(re.sub(r"\b1\s*/", "", name))
     )
 
 
 def _refuse_several_people(table: Table) -> None:
     for index, name in enumerate(table.header):
-        if _PERSON.fullmatch(key(name)):
+        if PERSON.fullmatch(key(name)):
             counts = Counter(filter(None, table.cells(index)))
             people = [person for person, count in counts.items() if count >= 10]
             if len(people) > 1:
@@ -112,25 +126,25 @@ def _without_footer(table: Table) -> tuple[Table, list[str]]:
     return replace(table, rows=table.rows[:end], lines=table.lines[:end]), [warning]
 
 
-def _interval_column(table: Table, filled: list[int], unit: str | None) -> int:
+def _interval_column(table: Table, filled: list[int], options: Options) -> int:
     header = table.header
-    for pattern in (_INTERVAL, _VAGUE_INTERVAL, *([_RATE] if unit == "bpm" else [])):
-        named = [i for i in filled if _named(header[i], pattern)]
-        if pattern is _VAGUE_INTERVAL:  # not `Breathing interval`
-            named = [i for i in named if not _is_title(header[i]) or "beat" in key(header[i])]
+    for pattern in (INTERVAL, VAGUE_INTERVAL, *([HEART_RATE] if options.unit == "bpm" else [])):
+        found = [i for i in filled if named(header[i], pattern)]
+        if pattern is VAGUE_INTERVAL:  # not `Breathing interval`
+            found = [i for i in found if not _is_title(header[i]) or "beat" in key(header[i])]
         if len(filled) > 1:
-            named = [i for i in named if not _named(header[i], _SUMMARY)]
-        if len(named) > 1:  # `RR time` beside `RR`
-            named = [i for i in named if not _named(header[i], _TIME)] or named
-        if len(named) == 1:
-            return named[0]
-        if named:
+            found = [i for i in found if not named(header[i], SUMMARY)]
+        if len(found) > 1:  # `RR time` beside `RR`
+            found = [i for i in found if not named(header[i], TIME)] or found
+        if len(found) == 1:
+            return found[0]
+        if found:
             raise HrvError(
-                f"{table.name}: the intervals could be in column {table.labels(named)}; "
+                f"{table.name}: the intervals could be in column {table.labels(found)}; "
                 "choose one with --column"
             )
     for index, name in enumerate(header):
-        if index not in filled and _named(name, _INTERVAL) and len(words(name)) < 4:
+        if index not in filled and named(name, INTERVAL) and len(words(name)) < 4:
             raise HrvError(f"{table.name}: column {quote(name)} holds no numbers")
     if len(filled) == 1 and not _is_other(table, filled[0]):
         return filled[0]
@@ -139,27 +153,28 @@ def _interval_column(table: Table, filled: list[int], unit: str | None) -> int:
     if len(rest) == 1 and len(clocks) == 1 and not _is_other(table, rest[0]):
         return rest[0]
     timed = [i for i in clocks if set(_leading_steps(table, i)) != {1.0}]
+    if len(peaks := [i for i in timed if named(header[i], names.PEAK)]) == 1:
+        return peaks[0]
+    if not rest and len(timed) > 1:  # the same beats as times and as sample numbers
+        timed = [i for i in timed if names.is_sample_number(header[i]) == bool(options.rate_hz)]
     if not rest and len(timed) == 1 < len(clocks):  # numbered beat times
         return timed[0]
-    if any(_named(header[i], _RATE) for i in filled):
+    if any(named(header[i], HEART_RATE) for i in filled):
         raise HrvError(
             f"{table.name} holds heart rate in bpm but no column of RR intervals (it has "
             f"{table.labels(filled)}); export the RR intervals, or name their column with --column"
         )
     raise HrvError(
         f"{table.name}, line {table.lines[0]}: no column is named as RR intervals; "
-        f"choose one of {table.labels(filled)} with --column"
+        f"choose one of {table.labels(filled)} with --column, and add --signal if it is an ECG or"
+        " a pulse wave"
     )
 
 
 def _is_other(table: Table, column: int) -> bool:
     name = table.header[column]
-    # `HRV data` and `Sample 3` are titles; `HRV [ms]` and `Sample` are other quantities.
+    # `HRV data` is a title; `HRV [ms]` and `RMSSD` are other quantities.
     return _NOT_INTERVALS.fullmatch(re.sub(r"(ms|[mu]v)$", "", key(name))) is not None
-
-
-def _is_clock_text(table: Table, column: int) -> bool:
-    return any(CLOCK.search(row[column]) for row in table.rows[:5])
 
 
 def _leading_steps(table: Table, column: int) -> Floats:
@@ -168,36 +183,51 @@ def _leading_steps(table: Table, column: int) -> Floats:
 
 
 def _is_clock(table: Table, column: int) -> bool:
-    if _is_clock_text(table, column) or _named(table.header[column], _TIME):
+    if is_clock_text(table, column) or named(table.header[column], TIME):
         return True
     steps = _leading_steps(table, column)
     return len(steps) > 0 and bool(np.mean(steps >= 0) >= 0.95 and np.mean(steps > 0) > 0.3)
 
 
-def _time_column(table: Table, columns: list[int]) -> int | None:
+def _time_column(table: Table, chosen: int, columns: list[int]) -> int | None:
     """The column that shows gaps best: wall-clock stamps before a running sum of intervals."""
 
     def usable(column: int) -> bool:
         name = table.header[column]
-        if _is_clock_text(table, column):
+        if is_clock_text(table, column):
             return True
-        if _named(name, _TIME):
-            return not _named(name, _RATE)
+        if named(name, TIME):
+            return not named(name, HEART_RATE)
         counts = set(_leading_steps(table, column)) <= {1.0}
-        return len(columns) == 1 and not counts and _is_clock(table, column)
+        if counts or not _is_clock(table, column):
+            return False
+        return len(columns) == 1 or _keeps_pace(table, column, chosen)
 
     def rank(column: int) -> tuple[bool, bool]:
         cells = {row[column] for row in table.rows[:20]}
-        stamp = _is_clock_text(table, column) or "stamp" in key(table.header[column])
+        stamp = is_clock_text(table, column) or "stamp" in key(table.header[column])
         return len(cells) < min(3, len(table.rows)), not stamp
 
     return min(filter(usable, columns), key=rank, default=None)
 
 
+def _keeps_pace(table: Table, column: int, intervals: int) -> bool:
+    """Whether a column rises by about an interval a row, in seconds, ms or µs."""
+    head = table.select(range(min(200, len(table.rows))))
+    times, values = (to_numbers(head.cells(i)) for i in (column, intervals))
+    known = np.isfinite(times) & (values > 0)
+    times, values = times[known], values[known]
+    stride = min(8, len(times) - 1)  # stamps may come in bursts
+    if stride < 1:
+        return False
+    ratio = np.median(times[stride:] - times[:-stride]) / stride / np.median(values)
+    return any(0.85 < ratio / scale < 1.15 for scale in (1e-3, 1, 1e3, 1e6))
+
+
 def _layout(table: Table, filled: list[int]) -> str:
-    names = {key(name) for name in table.header}
-    if "phonetimestamp" in names:
+    keys = {key(name) for name in table.header}
+    if "phonetimestamp" in keys:
         return "polar-sensor-logger"
-    if "sincestart" in names:
+    if "sincestart" in keys:
         return "hrv-logger"
     return "table" if len(filled) > 1 else "intervals"

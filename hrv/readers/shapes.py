@@ -89,7 +89,7 @@ def is_resampled(rr_ms: Floats) -> bool:
 
 
 def is_wave(values: Floats) -> bool:
-    """Whether one steep shape, many samples wide, comes again and again, as in an ECG or a pulse."""
+    """Whether one steep shape, many samples wide, keeps coming, as in an ECG or a pulse."""
     if len(values) < _FEWEST_SAMPLES:
         return False
     roughness = np.std(np.diff(values, 2)) / np.sqrt(6)  # the SD, if it were white noise
@@ -117,7 +117,9 @@ def _cycle(slope: Floats) -> int | None:
     if cycle < _SHORTEST_CYCLE or regular.mean() < 0.6 or waits[regular].sum() < 0.4 * len(slope):
         return None
     starts = rises - cycle // 4
-    cycles = sliding_window_view(slope, cycle)[starts[(starts >= 0) & (starts <= len(slope) - cycle)]]
+    cycles = sliding_window_view(slope, cycle)[
+        starts[(starts >= 0) & (starts <= len(slope) - cycle)]
+    ]
     if len(cycles) < _FEWEST_CYCLES - 1:
         return None
     shape = np.median(cycles, axis=0)

@@ -14,7 +14,7 @@ Row = tuple[int, list[str]]  # a line's number and its cells
 COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|//|%)""")
 SAMPLE_ROWS = 200
 
-_SPACES, _UNSPLIT = " ", "\x00"
+_SPACES, UNSPLIT = " ", "\x00"
 _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL_COMMA = re.compile(
@@ -29,12 +29,22 @@ _SPACED_CELL = re.compile(
 
 def split(name: str, lines: list[str]) -> list[Row]:
     """Split every line that holds something. Comments are kept, and split like the rest."""
-    declared = _DECLARED.fullmatch(lines[0])
-    if declared:
+    delimiter = delimiter_of(lines)
+    if _DECLARED.fullmatch(lines[0]):
         lines = ["", *lines[1:]]
-    delimiter = declared[1] if declared else _delimiter(lines)
     if len(lines) < SAMPLE_ROWS:  # all the values may be on one line
         check_rows(name, max(line.count(delimiter) for line in lines))
+    return split_by(name, lines, delimiter)
+
+
+def delimiter_of(lines: list[str]) -> str:
+    """The character between cells: a space for any run of spaces, or `UNSPLIT` for none."""
+    declared = _DECLARED.fullmatch(lines[0])
+    return declared[1] if declared else _delimiter(lines)
+
+
+def split_by(name: str, lines: list[str], delimiter: str) -> list[Row]:
+    """Split every line that holds something, by a known delimiter."""
     return [(number, cells) for number, cells in _rows(name, lines, delimiter) if any(cells)]
 
 
@@ -72,21 +82,39 @@ def _delimiter(lines: list[str]) -> str:
     def usual(mark: str) -> bool:
         return 2 * sum(mark in line for line in body) > len(body)
 
+    def steady(mark: str) -> bool:
+        return len({line.count(mark) for line in [*bare[:1], *body]}) == 1 and usual(mark)
+
     for mark in "\t;|":
-        if usual(mark):
+        # A mark that the header lacks, and that comes and goes, lies within a cell.
+        if usual(mark) and (mark in bare[0] or steady(mark) or not steady(",")):
             return mark
     if usual(",") and any(re.search(r'",|,"', line) for line in sample[len(sample) // 2 :]):
         return ","
+    if 2 * sum(map(_is_labelled, body)) > len(body):
+        return _SPACES
     values = [line.strip() for line in body if not re.search(r"[^\W\deE]", line)]
     if 2 * len(values) > len(body):
         if len(values) > 2 and _grouped_intervals(values):
-            return _UNSPLIT
+            return UNSPLIT
         if all(_DECIMAL_COMMA.fullmatch(line) and " " not in line for line in values):
-            return "," if _two_columns(filled) else _UNSPLIT
+            return "," if _two_columns(filled) else UNSPLIT
         spaced = [line.split() for line in values if " " in line]
         if 2 * len(spaced) > len(values) and all(_spaced_values(row) for row in spaced):
             return _SPACES
-    return "," if usual(",") or any(line.count(",") > 1 for line in body) else _UNSPLIT
+    return "," if usual(",") or any(line.count(",") > 1 for line in body) else UNSPLIT
+
+
+def _is_labelled(line: str) -> bool:
+    """Whether the line is values and a beat's label between spaces, as `5.893    N` is."""
+    cells = line.split(maxsplit=8)
+    labels = [cell for cell in cells if not is_value(cell)]
+    return (
+        len(cells) > 1
+        and len(labels) == 1
+        and re.fullmatch(r"[A-Za-z]+", labels[0]) is not None
+        and stated_unit(labels[0]) is None
+    )
 
 
 def _grouped_intervals(values: list[str]) -> bool:

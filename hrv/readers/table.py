@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
@@ -75,6 +75,10 @@ class Table:
         """Columns as a message lists them: by name, or else by number."""
         shown = [quote(self.header[i]) if self.header[i] else str(i + 1) for i in columns]
         return ", ".join(shown[:12]) + (", …" if len(shown) > 12 else "")
+
+    def select(self, rows: Collection[int]) -> Table:
+        """Only these rows."""
+        return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]

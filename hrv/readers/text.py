@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+from hrv.addresses import refuse_address
 from hrv.errors import HrvError
 
 # A week at 70 bpm is 0.7 million beats, and 21 MB in the wordiest export.
@@ -24,6 +25,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 def load(path: Path) -> bytes:
     """The file's bytes. One that is missing, empty or too large is refused by name."""
+    refuse_address(path)
     try:
         if path.is_dir():
             raise HrvError(f"{path} is a folder, not a file")
@@ -66,10 +68,18 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[list[st
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     text = re.sub(r"(?<=[^\W\d])\x00+(?=[,;\t\r\n])", "", text)  # fixed-width padding
     if _CONTROL.search(text):
-        raise HrvError(f"{name} is not a text, xlsx or FIT file; export it as CSV or plain text")
+        raise HrvError(
+            f"{name} is not a text, xlsx, FIT or EDF file, and has no WFDB header beside it;"
+            " export it as CSV or plain text"
+        )
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_rows(name, text.count("\n"))
     return text.split("\n"), guessed
+
+
+def encoding_of(data: bytes) -> str:
+    """The encoding that the bytes show, or else the likeliest code page."""
+    return _evident_encoding(data) or _guess_code_page(data)
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -13,7 +13,7 @@ from scipy import ndimage
 from hrv.arrays import Bools, Floats, Ints
 from hrv.signals.leads import Lead
 
-# Half the length of a broad QRS complex, and the farthest that a detector's mark is from it.
+# Half the length of a broad QRS complex.
 QRS_REACH_S = 0.07
 # Two complexes of one origin correlate this well even in noise; ventricular ones seldom do.
 _SAME_SHAPE = 0.85
@@ -97,7 +97,7 @@ def _usual_shape(placed: Floats, sizes: Floats, heights: Floats) -> Floats:
     members = np.flatnonzero(alike[:, best])
     shifts = likeness[members, :, best].argmax(axis=1)
     template: Floats = (placed[members, shifts] / sizes[members, shifts, None]).sum(axis=0)
-    return template / (np.linalg.norm(template) + 1e-12)
+    return template / (float(np.linalg.norm(template)) + 1e-12)
 
 
 def _summit(curves: Floats) -> Floats:

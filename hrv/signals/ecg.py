@@ -21,6 +21,8 @@ MIN_RATE_HZ = 64.0
 _SHORTEST_S = 3.0
 # Artefacts are cut to this many usual heights, or the detector goes blind after each.
 _CEILING = 2.0
+# A mark on a P wave blinds the detector to the QRS complex that follows within this time.
+_BLIND_S = 0.19
 
 
 def find_r_peaks(values: NDArray[np.floating], rate_hz: float) -> Beats:
@@ -67,7 +69,7 @@ def _window_beats(values: Floats, rate_hz: float) -> Beats | None:
 
 
 def _detect(lead: Lead) -> Ints:
-    from sleepecg import detect_heartbeats
+    from sleepecg.heartbeats import detect_heartbeats
 
     block = round(_SHORTEST_S / 2 * lead.rate_hz)  # long enough to hold a beat
     marks = [np.zeros(0, np.intp)]
@@ -78,4 +80,5 @@ def _detect(lead: Lead) -> Ints:
             # The upper quartile is a beat's height even if the lead was loose most of the time.
             ceiling = _CEILING * np.quantile(heights, 0.75)
             marks.append(start + detect_heartbeats(np.clip(part, -ceiling, ceiling), lead.rate_hz))
-    return np.concatenate(marks)
+    near = lead.around(np.concatenate(marks), _BLIND_S)
+    return np.unique(near[np.arange(len(near)), np.abs(lead.sharp[near]).argmax(axis=1)])

@@ -60,7 +60,8 @@ class Lead:
     def around(self, centres: Ints, reach_s: float) -> Ints:
         """The indices of the samples within reach of each centre, one centre a row."""
         reach = round(reach_s * self.rate_hz)
-        return np.clip(centres[:, None] + np.arange(-reach, reach + 1), 0, len(self.off) - 1)
+        indices: Ints = centres[:, None] + np.arange(-reach, reach + 1)
+        return indices.clip(0, len(self.off) - 1)
 
 
 @lru_cache(maxsize=8)

@@ -70,7 +70,10 @@ def recording_of(samples: Samples, kind: SignalKind, channel: str = "") -> Recor
     beats = _beats(samples, kind)
     series = beats.series()
     duration_s = len(samples.values) / samples.rate_hz
-    if series.covered_s <= _LEAST_USABLE_SHARE * np.isfinite(samples.values).sum() / samples.rate_hz:
+    if (
+        series.covered_s
+        <= _LEAST_USABLE_SHARE * np.isfinite(samples.values).sum() / samples.rate_hz
+    ):
         raise NoPulseError(
             f"no heartbeats can be told from noise in these {duration_s:.3g} s of {_NAMES[kind]}"
             f" at {samples.rate_hz:.4g} Hz; check --column, --signal and --rate"

@@ -50,7 +50,8 @@ def check_length(count: float) -> None:
     """Refuse a signal that would not fit in memory."""
     if count > MAX_SAMPLES:
         raise HrvError(
-            f"with its gaps the signal spans over {MAX_SAMPLES:,} samples; split it, or mend its times"
+            f"with its gaps the signal spans over {MAX_SAMPLES:,} samples;"
+            " split it, or mend its times"
         )
 
 
@@ -131,7 +132,9 @@ def _line(time_s: Floats) -> tuple[float, float, float]:
     return float(time_s[0] + start_s), float(step_s), float(stray_s)
 
 
-def _interpolate(even: Values, time_s: Floats, values: Values, zero_s: float, step_s: float) -> None:
+def _interpolate(
+    even: Values, time_s: Floats, values: Values, zero_s: float, step_s: float
+) -> None:
     for first in range(0, len(time_s) - 1, PIECE):
         piece = slice(first, first + PIECE + 1)
         places = (time_s[piece] - zero_s) / step_s

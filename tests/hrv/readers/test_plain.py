@@ -110,7 +110,7 @@ def test_the_start_is_the_first_beat(saved):
     )
 
 
-@pytest.mark.parametrize("lost", ["NaN", 20_000])
+@pytest.mark.parametrize("lost", ["NaN", 0, -1, 20_000])
 def test_a_dropout_is_a_gap_with_a_warning(saved, lost):
     recording = read(saved([*RR[:5], lost, *RR[5:]]))
     assert recording.series.rr_ms.tolist() == RR.tolist()
@@ -131,7 +131,6 @@ def test_a_dropout_is_a_gap_with_a_warning(saved, lost):
         (["time,rr", *rows("{},", MS)], "'rr' holds no numbers"),
         (["rr,nn", *rows("{},{}", RR, RR)], "'rr', 'nn'.*--column"),
         (["RR (ms)", *RR / 1000], "line 2: .*--unit"),
-        ([800, 0, 810], "line 2: '0' cannot be an interval"),
         ([800, -5, 810], "line 2: '-5' cannot be an interval"),
         ([800, 0.81, 820], "line 2: .*another unit"),
         (["8l2", *RR], "line 1: '8l2' is not a number"),

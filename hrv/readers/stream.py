@@ -1,0 +1,107 @@
+"""Text files of samples that are too long to hold as cells, read a piece at a time."""
+
+import codecs
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from hrv.arrays import Floats
+from hrv.errors import HrvError
+from hrv.readers import waves
+from hrv.readers.cells import is_value
+from hrv.readers.options import Options
+from hrv.readers.split import COMMENT, UNSPLIT, delimiter_of, split, split_by
+from hrv.readers.table import Table, arrange
+from hrv.readers.text import decode, encoding_of
+from hrv.readers.workbook import is_workbook
+from hrv.series import Recording
+
+# Cells take about 50 times the room of their text, so a longer file than this is streamed.
+LONG_BYTES = 4_000_000
+_HEAD_BYTES = 400_000
+_PIECE_CHARACTERS = 2_000_000
+
+
+def read_long_signal(path: Path, encoding: str | None, options: Options) -> Recording | None:
+    """The beats in a long text file of samples, or None for any other file."""
+    try:
+        if not path.is_file() or path.stat().st_size <= LONG_BYTES:
+            return None
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        if is_workbook(head):
+            return None
+        encoding = encoding or encoding_of(head[: head.rfind(b"\n") + 1] or head)
+        text = codecs.getincrementaldecoder(encoding)("replace").decode(head)
+        lines = decode(path.name, text.encode(), "utf-8")[0][:-1]
+        table = arrange(path.name, split(path.name, lines or [""]))
+    except (OSError, ValueError, LookupError, HrvError):
+        return None  # reading it whole names the cause
+    if not waves.holds_samples(table, options) or waves.has_text_clock(table):
+        return None
+    pieces = partial(_pieces, path, encoding, delimiter_of(lines), table)
+    return waves.read_samples(table, options, pieces)
+
+
+def _pieces(
+    path: Path, encoding: str, delimiter: str, top: Table, columns: Sequence[int]
+) -> Iterator[Floats]:
+    try:
+        with path.open(encoding=encoding, errors="replace") as file:
+            line = top.lines[0]
+            for _ in range(line - 1):
+                file.readline()
+            while text := file.read(_PIECE_CHARACTERS) + file.readline(_PIECE_CHARACTERS):
+                text = text.rstrip("\x00\x1a").lstrip("\ufeff")
+                numbers = _quickly(text, delimiter, columns)
+                yield (
+                    _carefully(text, delimiter, top, line, columns) if numbers is None else numbers
+                )
+                line += text.count("\n")
+    except OSError as error:
+        raise HrvError(f"cannot read {path}: {error.strerror}") from error
+
+
+def _quickly(text: str, delimiter: str, columns: Sequence[int]) -> Floats | None:
+    """The numbers, if every line is plain."""
+    lines = (text if delimiter == "," else text.replace(",", ".")).splitlines()
+    mark = {" ": None, UNSPLIT: "\t"}.get(delimiter, delimiter)
+    with suppress(ValueError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about empty lines, which the count below shows too
+        numbers = np.loadtxt(
+            lines, delimiter=mark, usecols=columns, ndmin=2, comments=None, quotechar='"'
+        )
+        if len(numbers) == len(lines):
+            return numbers.T
+    return None
+
+
+def _carefully(
+    text: str, delimiter: str, top: Table, first_line: int, columns: Sequence[int]
+) -> Floats:
+    """The numbers by the rules of every other table, with errors that name their line."""
+    rows = [
+        row
+        for row in split_by(top.name, text.split("\n"), delimiter)
+        if not COMMENT.match(row[1][0])
+    ]
+    while rows and not any(map(is_value, rows[-1][1])):  # a footer
+        rows.pop()
+    width = len(top.header)
+    table = replace(
+        top,
+        rows=[(cells + [""] * width)[:width] for _, cells in rows],
+        lines=[first_line + number - 1 for number, _ in rows],
+    )
+    numbers = waves.numbers_with_holes(table, columns)
+    if width == 1:  # empty lines at either end of a piece are missing samples too
+        before = rows[0][0] - 1 if rows else 0
+        after = text.count("\n") - (rows[-1][0] if rows else 0)
+        edges = [count if count >= waves.MISSING_LINES else 0 for count in (before, after)]
+        numbers = np.pad(numbers, ((0, 0), (edges[0], edges[1])), constant_values=np.nan)
+    return numbers
