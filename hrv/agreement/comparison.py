@@ -83,7 +83,7 @@ def compare(
     b: Source,
     *,
     max_offset_s: float | None = None,
-    preset: str | Settings = "default",
+    preset: str | Settings | None = None,
     artefacts: str | None = None,
     detrend: float | str | None = None,
     window_s: float | None = None,
@@ -113,12 +113,13 @@ def compare(
         >>> round(result.alignment.offset_s), round(result.intervals.sd)
         (18, 3)
     """
-    settings = choose_settings(preset, artefacts=artefacts, detrend=detrend, window_s=window_s)
+    options: dict[str, Any] = {"artefacts": artefacts, "detrend": detrend, "window_s": window_s}
+    choose_settings(preset, **options)  # refuses a bad option before any work
     recordings = as_recording(a), as_recording(b)
     both = recordings[0].series, recordings[1].series
     alignment = align(*both, max_offset_s=max_offset_s)
     first, second = (
-        analyze(replace(recording, series=series), preset=settings, artefacts=artefacts)
+        analyze(replace(recording, series=series), preset=preset, **options)
         for recording, series in zip(recordings, alignment.common(*both), strict=True)
     )
     warnings = (

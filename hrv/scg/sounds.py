@@ -60,9 +60,9 @@ def first_sounds(
     # Just after a gap, a beat may be the second sound of one whose first was hidden.
     at = _inside(at[amplitude[at - systole_ms] > 0], wave)
 
-    confirmed, contradicted = _by_second_sound(wave, second, second_fit, at, systole_ms)
-    right_cycle = (_unrivalled(fit, at) | confirmed) & ~contradicted
     likeness = _likeness(wave, at, first)
+    confirmed, contradicted = _by_second_sound(wave, second, second_fit, at, likeness, systole_ms)
+    right_cycle = (_unrivalled(fit, at) | confirmed) & ~contradicted
     # A beat out of step may be a premature one, but only if it is plain, and is not itself
     # where a second sound would be: after a first one, or late because that was too faint.
     plain = (likeness > _PLAIN_LIKENESS) & (score[at] > _PLAIN * typical)
@@ -84,16 +84,18 @@ def _unrivalled(fit: Floats, at: Ints) -> Bools:
 
 
 def _by_second_sound(
-    wave: Floats, second: Floats, second_fit: Floats, at: Ints, systole_ms: int
+    wave: Floats, second: Floats, second_fit: Floats, at: Ints, likeness: Floats, systole_ms: int
 ) -> tuple[Bools, Bools]:
     """The beats that a clear second sound confirms, and those that one contradicts.
 
     A first sound that rings fits nearly as well one cycle off. But systole changes by only a few
-    ms from beat to beat, so such a slip shows in the time to the second sound.
+    ms from beat to beat, so such a slip shows in the time to the second sound. That may slip too,
+    so it counts against a first sound only where its `likeness` is the greater.
     """
     near = (at + systole_ms)[:, None] + _SEARCH
     second_at = at + systole_ms + _SEARCH[np.argmax(second_fit[near], axis=1)]
-    clear = _unrivalled(second_fit, second_at) & (_likeness(wave, second_at, second) > _WITNESS)
+    second_likeness = _likeness(wave, second_at, second)
+    clear = _unrivalled(second_fit, second_at) & (second_likeness > _WITNESS)
     usual = np.zeros(len(at), bool)
     if clear.sum() < max(MIN_BEATS, len(at) / 2):
         return usual, usual
@@ -101,7 +103,7 @@ def _by_second_sound(
     off_ms = np.abs(lags_ms - ndimage.median_filter(lags_ms, _SYSTOLE_BEATS, mode="mirror"))
     slipped = usual.copy()
     usual[clear], slipped[clear] = off_ms <= _HALF_CYCLE_MS / 2, off_ms > _HALF_CYCLE_MS
-    return usual, slipped
+    return usual, slipped & (second_likeness > likeness)
 
 
 def _doubts(first: Floats, likeness: Floats, told_apart: bool) -> Iterator[str]:

@@ -29,7 +29,7 @@ class Options:
     end_s: float | None = None
     fps: float | None = None
     person: Person = field(default_factory=Person)
-    norms: NormSet | None = None
+    norms: NormSet | str | None = None  # a name, where the person's age and sex choose the set
     breathing: str | None = None
     person_name: str | None = None
     picture: bool = False

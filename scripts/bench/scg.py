@@ -132,9 +132,10 @@ def _report_real(folder):
                 continue
             series = beats.series()
             interval_ms, rmssd_ms = errors(series, true_s)
+            rate_bpm = rate_error_bpm(series, true_s)
             print(
                 f"  {path.stem}: {'rate only' if beats.doubts else 'HRV'}; {len(series)} of "
-                f"{len(true_s) - 1} intervals; rate error {rate_error_bpm(series, true_s):+.1f} bpm;"
+                f"{len(true_s) - 1} intervals; rate error {rate_bpm:+.1f} bpm;"
                 f" interval error {interval_ms:.1f} ms; RMSSD error {rmssd_ms:+.1f} ms"
             )
     print("Real phones, with no reference")

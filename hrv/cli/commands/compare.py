@@ -27,7 +27,7 @@ def compare(
     b: Annotated[Path | None, typer.Argument(metavar="B", help="The reference.")] = None,
     pairs: PairsOption = None,
     max_offset: MaxOffsetOption = None,
-    preset: opt.PresetOption = "default",
+    preset: opt.PresetOption = None,
     artefacts: opt.ArtefactsOption = None,
     detrend: opt.DetrendOption = None,
     window: opt.WindowOption = None,
@@ -54,7 +54,7 @@ def compare(
     from hrv.readers import read
     from hrv.settings import choose_settings
 
-    settings = choose_settings(preset, artefacts=artefacts, detrend=detrend, window_s=window)
+    choose_settings(preset, artefacts=artefacts, detrend=detrend, window_s=window)
     columns, units = _both("--column", column), _both("--unit", unit)
     signals, rates_hz = _both("--signal", signal), list(map(_rate_hz, _both("--rate", rate)))
 
@@ -74,7 +74,13 @@ def compare(
             for side, path in enumerate(paths)
         )
         return agreement.compare(
-            first, second, max_offset_s=max_offset, preset=settings, artefacts=artefacts
+            first,
+            second,
+            max_offset_s=max_offset,
+            preset=preset,
+            artefacts=artefacts,
+            detrend=detrend,
+            window_s=window,
         )
 
     run_comparisons(

@@ -85,7 +85,7 @@ def analyze(
     sample_rate: video_options.SampleRateOption = None,
 ) -> None:
     """Heart rate and HRV from a recorded video of a face, or from a whole study."""
-    from hrv.norms.normset import load_norms
+    from hrv.norms.normset import ADULTS, load_norms
     from rppg.cli import analyzing
     from rppg.cli.progress import tell
     from rppg.reference.detect import Reading
@@ -112,7 +112,7 @@ def analyze(
         end_s=end,
         fps=fps,
         person=Person(age, sex, athlete),
-        norms=None if norms is None else load_norms(norms),
+        norms=norms if norms is None or norms.lower() == ADULTS else load_norms(norms),
         breathing=breathing,
         person_name=person,
         picture=picture,

@@ -14,22 +14,22 @@ TIME_S, Z, TRUE_S = chest(4, duration_s=40)
 
 
 def test_intervals_and_rmssd():
-    refused = 0
+    lost = 0
     for bpm, face_down in product(range(45, 121, 15), (False, True)):
         time_s, z, true_s = chest(bpm + face_down, bpm=bpm, face_down=face_down)
         try:
             beats = find_beats(time_s, z)
         except NoPulseError:
             beats = None
-        if beats is None or "too faint" in " ".join(beats.doubts):
-            refused += 1  # one of them has a first sound that is barely above the noise
+        if beats is None or (beats.doubts and beats.series().covered_s <= 105):
+            lost += 1  # one of them has a first sound that is barely above the noise
             continue
         series = beats.series()
         interval_ms, rmssd_ms = errors(series, true_s)
         assert interval_ms < 5, bpm
         assert abs(rmssd_ms) < 3, bpm
         assert series.covered_s > 105, bpm
-    assert refused <= 1
+    assert lost <= 1
 
 
 @pytest.mark.parametrize("loudness", [0, 1, 1.4])
@@ -110,9 +110,9 @@ def test_a_heartbeat_under_the_bodys_sway_gives_a_rate_and_no_hrv():
 def test_a_first_sound_timed_a_cycle_off_is_caught_by_the_second():
     time_s = np.arange(0, 40, 0.002)
     true_s = 1 + np.cumsum(0.9 + 0.04 * np.sin(np.arange(41) * 1.3))
-    first_s = true_s + 0.035 * (np.arange(41) == 20)
+    echo_s = true_s[20:21] + 1 / 16  # one beat rings on, and louder a cycle later
     z = np.random.default_rng(0).normal(0, 0.01, len(time_s))
-    for at_s, size, hz in ((first_s, 1, 16), (true_s + 0.32, 0.6, 22)):
+    for at_s, size, hz in ((true_s, 1, 16), (echo_s, 1.5, 16), (true_s + 0.32, 0.6, 22)):
         since_s = time_s[:, None] - at_s
         z += size * (np.exp(-((since_s / 0.04) ** 2)) * np.cos(2 * np.pi * hz * since_s)).sum(1)
     beats = find_beats(time_s, z)
