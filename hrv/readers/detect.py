@@ -62,8 +62,8 @@ def read(
         ...     read(path, rate_hz=500).series.rr_ms.tolist()
         [800.0, 820.0, 780.0]
     """
-    refuse_address(path)
     path, options = Path(path), Options.checked(column, unit, signal, rate_hz)
+    refuse_address(path)
     if records.is_record(path):
         recording = records.read_record(path, options)
     else:

@@ -1,7 +1,7 @@
-"""Timing QRS complexes below one sample, by sliding the usual complex over each.
+"""Timing QRS complexes at their R peak, below one sample.
 
 The highest sample of a complex jumps between R and S, or between the two tips of a notched R.
-The position at which the whole complex fits best does not.
+So the usual complex is slid over each to find the same tip in all, and a parabola times that tip.
 """
 
 from dataclasses import dataclass
@@ -20,6 +20,10 @@ _SAME_SHAPE = 0.85
 # The usual shape is sought among this many complexes, spread over the stretch.
 _CANDIDATES = 24
 _NEIGHBOURS = 9
+# Breathing turns the heart, which moves a tip against the rest of its complex by less than this.
+_TIP_REACH_S = 0.012
+# A complex is compared with the signal this far to either side.
+_BACKGROUND_S = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,29 +75,33 @@ def time_complexes(lead: Lead, marks: Ints) -> Complexes:
     surroundings = lead.around(peaks, (width - 1) / lead.rate_hz)
     placed = sliding_window_view(lead.wide[surroundings], width, axis=1)
     sizes = np.sqrt(np.einsum("csw,csw->cs", placed, placed)) + 1e-12
-    template = _usual_shape(placed, sizes, np.abs(lead.sharp[near]).max(axis=1))
+    background = np.median(np.abs(lead.sharp[lead.around(peaks, _BACKGROUND_S)[:, ::4]]), axis=1)
+    prominence = np.abs(lead.sharp[near]).max(axis=1) / (background + 1e-12)
+    template = _usual_shape(placed, sizes, prominence)
 
     fit = np.einsum("csw,w->cs", placed, template)
     shift = fit.argmax(axis=1)
     rows = np.arange(len(marks))
     usual = fit[rows, shift] / sizes[rows, shift] >= _SAME_SHAPE
-    tip = _summit(np.abs(template)[None])[0]
-    position = np.where(usual, peaks - (width - 1) + _summit(fit) + tip, peaks)
+    tip = int(np.abs(template).argmax())
+    at_tip = lead.around(peaks - (width - 1) + shift + tip, _TIP_REACH_S)
+    upward = lead.wide[at_tip] * np.sign(template[tip])
+    position = np.where(usual, at_tip[:, 0] + _summit(upward), peaks)
     return Complexes.at(lead, position, usual)
 
 
-def _usual_shape(placed: Floats, sizes: Floats, heights: Floats) -> Floats:
+def _usual_shape(placed: Floats, sizes: Floats, prominence: Floats) -> Floats:
     """The mean of the largest group of like complexes, scaled to length 1.
 
-    A median of all would be neither shape where every other beat is ectopic. Height counts too,
-    so that T waves or noise, if the detector marked as many of those, do not win.
+    A median of all would be neither shape where every other beat is ectopic. Standing out
+    counts too, so that T waves or noise, if the detector marked as many of those, do not win.
     """
     count, middle = len(placed), placed.shape[1] // 2
     tried = np.unique(np.linspace(0, count - 1, _CANDIDATES).astype(int))
     shapes = placed[tried, middle] / sizes[tried, middle, None]
     likeness = (placed @ shapes.T) / sizes[:, :, None]
     alike = likeness.max(axis=1) >= _SAME_SHAPE
-    best = int(np.argmax((alike.sum(axis=0) - 1) * heights[tried]))
+    best = int(np.argmax((alike.sum(axis=0) - 1) * np.sqrt(prominence[tried])))
     members = np.flatnonzero(alike[:, best])
     shifts = likeness[members, :, best].argmax(axis=1)
     template: Floats = (placed[members, shifts] / sizes[members, shifts, None]).sum(axis=0)

@@ -79,6 +79,8 @@ def _detect(lead: Lead) -> Ints:
             heights = np.abs(part[: len(part) // block * block]).reshape(-1, block).max(axis=1)
             # The upper quartile is a beat's height even if the lead was loose most of the time.
             ceiling = _CEILING * np.quantile(heights, 0.75)
-            marks.append(start + detect_heartbeats(np.clip(part, -ceiling, ceiling), lead.rate_hz))
+            part = np.clip(part, -ceiling, ceiling)
+            # It misses some beats that point downward, so it is shown the lead both ways up.
+            marks += [start + detect_heartbeats(way, lead.rate_hz) for way in (part, -part)]
     near = lead.around(np.concatenate(marks), _BLIND_S)
     return np.unique(near[np.arange(len(near)), np.abs(lead.sharp[near]).argmax(axis=1)])
