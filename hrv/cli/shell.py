@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from hrv.cli.spelling import SPELL_OUT
 from hrv.errors import HrvError, NoPulseError
 from hrv.release import HEADER, RELEASE
 
@@ -42,7 +43,7 @@ def run(app: typer.Typer) -> None:
     """Run a command, turning bad input into one line and an exit code."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+            stream.reconfigure(errors=SPELL_OUT)
     try:
         app()
     except HrvError as error:
