@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import hrv
+import rppg
 from tests.promises import surface
 
 RECORDED = Path(__file__).parent / "0.1.0"
@@ -85,3 +87,15 @@ def test_exit_codes_and_json_keys(outcomes, command):
     code, documents = outcomes[command]
     assert code == COMMANDS[command]["exit"]
     assert not list(lost_keys(COMMANDS[command]["documents"], surface.shape(documents)))
+
+
+def test_every_result_names_its_release(outcomes):
+    nameless = [
+        f"{command}: {place}"
+        for command, (_, documents) in outcomes.items()
+        for place, document in documents.items()
+        # A norm file is no result: its `version` is that of its format.
+        if place != "norms.json" and document.get("version") != hrv.__version__
+    ]
+    assert not nameless
+    assert rppg.__version__ == hrv.__version__
