@@ -1,4 +1,4 @@
-# Sourced by run, test and benchmark: makes .venv where needed and installs the project into it.
+# Sourced by the other scripts: makes .venv where needed and installs the project into it.
 # `setup EXTRAS` leaves the environment's programs in "$bin".
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -9,24 +9,36 @@ fail() {
     exit 2
 }
 
+# Prints a Python's version, such as 3.13, if it is supported.
 supported() {
-    "$1" -c 'import sys; sys.exit(sys.version_info[:2] not in ((3, 11), (3, 12)))' >/dev/null 2>&1
+    "$1" -c 'import sys
+version = sys.version_info[:2]
+assert (3, 11) <= version <= (3, 14)
+sys.stdout.write("%d.%d" % version)' 2>/dev/null
+}
+
+# Prints every place where a Python may be, one a line, the preferred first.
+candidates() {
+    local minor
+    printf '%s\n' ${PYTHON:+"$PYTHON"} python3 python
+    for minor in 13 14 12 11; do
+        printf '%s\n' "python3.$minor" "${PYENV_ROOT:-${HOME:-}/.pyenv}/versions/3.$minor".*/bin/python
+        { uv python find "3.$minor" || py "-3.$minor" -c 'import sys; print(sys.executable)'; } \
+            2>/dev/null | tr -d '\r' || true
+    done
 }
 
 find_python() {
     local candidate
-    for candidate in "${PYTHON:-}" python3 python python3.12 python3.11 \
-        "${PYENV_ROOT:-${HOME:-}/.pyenv}"/versions/3.1[12]*/bin/python \
-        "$(uv python find '>=3.11,<3.13' 2>/dev/null)" \
-        "$(py -3.12 -c 'import sys; print(sys.executable)' 2>/dev/null)"; do
-        if [ -n "$candidate" ] && supported "$candidate"; then
+    while IFS= read -r candidate; do
+        if supported "$candidate" >/dev/null; then
             printf '%s' "$candidate"
             return
         fi
-    done
-    fail "Python 3.11 or 3.12 is needed, and neither was found (MediaPipe has no later wheels).
-Get one with 'uv python install 3.12', 'pyenv install 3.12' or 'brew install python@3.12', or
-from your system's packages, then run this again. To name one: PYTHON=/path/to/python3.12"
+    done <<<"$(candidates)"
+    fail "Python 3.11 to 3.14 is needed, and none was found.
+Get one with 'uv python install 3.13', 'pyenv install 3.13' or 'brew install python@3.13', or
+from your system's packages, then run this again. To name one: PYTHON=/path/to/python3.13"
 }
 
 locate_bin() {
@@ -43,7 +55,7 @@ apt_install() {
 setup() {
     local extras=$1 python stamp
     locate_bin
-    if ! supported "$bin/python" || ! "$bin/python" -m pip --version >/dev/null 2>&1; then
+    if ! supported "$bin/python" >/dev/null || ! "$bin/python" -m pip --version >/dev/null 2>&1; then
         python=$(find_python) || exit 2
         echo "Making .venv with $("$python" --version) ..." >&2
         "$python" -m venv --clear "$venv" >&2 ||
@@ -51,14 +63,17 @@ setup() {
         locate_bin
     fi
     # The stamp is what was installed, and from where; with the tools it serves a plain run too.
-    stamp="$root $(cksum <"$root/pyproject.toml")"
+    stamp="$root $(cat "$root/pyproject.toml" "$root/hrv/release.py" | cksum)"
     if ! grep -qsxF "$stamp" "$venv/installed$extras" "$venv/installed[dev]"; then
         echo "Installing, which takes a minute or two the first time ..." >&2
-        "$bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root$extras" >&2 ||
+        # The newest release of a library often has no wheel for an older Mac; an earlier one has.
+        "$bin/python" -m pip install --quiet --disable-pip-version-check --prefer-binary \
+            --editable "$root$extras" >&2 ||
             fail "the installation failed; pip's message is above."
         if ! "$bin/python" -c 'import cv2' 2>/dev/null; then
             apt_install libgl1 libglib2.0-0 ||
-                fail "OpenCV needs libGL. On Debian or Ubuntu: sudo apt-get install libgl1 libglib2.0-0"
+                fail "MediaPipe's OpenCV needs libGL, which Python 3.13 and later do without.
+On Debian or Ubuntu: sudo apt-get install libgl1 libglib2.0-0"
         fi
         printf '%s\n' "$stamp" >"$venv/installed$extras"
     fi
