@@ -16,6 +16,7 @@ def read_scg(
     column: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    rate_hz: float | None = None,
 ) -> Recording:
     """The heartbeats in an accelerometer file, for `hrv.analyze`.
 
@@ -23,6 +24,7 @@ def read_scg(
         path: A table of time and acceleration, as phyphox and Sensor Logger write.
         column: The acceleration through the screen, by name or number, if it is not named z.
         encoding, sheet: As for `hrv.read`.
+        rate_hz: Samples a second of a table that has no times.
 
     Returns:
         The intervals, with the verdict `hrv` or `rate_only` and the reasons as warnings.
@@ -43,7 +45,7 @@ def read_scg(
         >>> round(recording.series.rr_ms.mean())
         800
     """
-    motion = read_motion(path, column=column, encoding=encoding, sheet=sheet)
+    motion = read_motion(path, column=column, encoding=encoding, sheet=sheet, rate_hz=rate_hz)
     try:
         beats = find_beats(motion.time_s, motion.acceleration)
     except HrvError as error:

@@ -14,6 +14,7 @@ from hrv.readers.cells import key, words
 from hrv.readers.clock import read_clock
 from hrv.readers.names import is_time
 from hrv.readers.table import Table, read_table
+from hrv.signals.samples import check_rate
 
 _USUAL_STEP_S = 0.01
 _Z_NAMES = frozenset({"z", "az", "accz", "accelz", "accelerationz", "zaxis", "gfz"})
@@ -34,13 +35,21 @@ class Motion:
 
 
 def read_motion(
-    path: str | PathLike[str], *, column: str | None, encoding: str | None, sheet: str | None
+    path: str | PathLike[str],
+    *,
+    column: str | None,
+    encoding: str | None,
+    sheet: str | None,
+    rate_hz: float | None = None,
 ) -> Motion:
     refuse_address(Path(path))
     table = read_table(path, encoding=encoding, sheet=sheet)
+    if rate_hz is not None:
+        return _at_rate(table, column, rate_hz)
     if len(table.header) < 2 or len(table.rows) < 2:
         raise HrvError(
-            f"{table.name} is no table of time and acceleration; for RR files use `hrv analyze`"
+            f"{table.name} is no table of time and acceleration; give --rate for samples without "
+            "times, or use `hrv analyze` for intervals"
         )
     time = next((i for i, name in enumerate(table.header) if _is_time(name)), 0)
     values = table.numbers(_z_column(table, time) if column is None else table.column(column))
@@ -61,13 +70,23 @@ def read_motion(
     return Motion(table.name, time_s - time_s[0], values[rows[first]], clock.zero)
 
 
+def _at_rate(table: Table, column: str | None, rate_hz: float) -> Motion:
+    """A table without times, whose rows come evenly."""
+    check_rate(rate_hz)
+    if clocks := [i for i, name in enumerate(table.header) if _is_time(name)]:
+        raise HrvError(f"{table.name} has times in {table.labels(clocks)}; leave out --rate")
+    values = table.numbers(_z_column(table, None) if column is None else table.column(column))
+    rows = np.flatnonzero(np.isfinite(values))
+    return Motion(table.name, rows / rate_hz, values[rows], None)
+
+
 def _is_time(name: str) -> bool:
     # An axis may name its unit in full, as `z (metres per sec²)` does.
     axis = {"x", "y", *_Z_NAMES}.intersection(words(name))
     return "time" in key(name) or (not axis and (is_time(name) or key(name) == "ms"))
 
 
-def _z_column(table: Table, time: int) -> int:
+def _z_column(table: Table, time: int | None) -> int:
     others = [i for i, name in enumerate(table.header) if i != time and not _is_time(name)]
     named = [i for i in others if _Z_NAMES.intersection(words(table.header[i]))]
     named = [i for i in named if not any(w in key(table.header[i]) for w in _OTHER_SENSORS)]

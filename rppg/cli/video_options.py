@@ -19,7 +19,25 @@ ColumnOption = Annotated[
     typer.Option(
         "--column",
         metavar="NAME",
-        help="The reference's column of intervals or pulse wave: name or number.",
+        help="The reference's column or channel: name or number.",
+        rich_help_panel="Reading",
+    ),
+]
+SignalOption = Annotated[
+    str | None,
+    typer.Option(
+        "--signal",
+        metavar="ecg|pulse",
+        help="The reference is a sampled signal: find its beats.",
+        rich_help_panel="Reading",
+    ),
+]
+RateOption = Annotated[
+    float | None,
+    typer.Option(
+        "--rate",
+        metavar="HZ",
+        help="Samples a second of a reference that has no times.",
         rich_help_panel="Reading",
     ),
 ]
@@ -28,7 +46,7 @@ SampleRateOption = Annotated[
     typer.Option(
         "--sample-rate",
         metavar="HZ",
-        help="Samples a second of a reference pulse wave that has no times.",
+        help="The same as --signal pulse --rate HZ.",
         rich_help_panel="Reading",
     ),
 ]

@@ -17,7 +17,10 @@ def open_container(
     address: str, *, options: dict[str, str], timeout: tuple[float, float] | None = None
 ) -> InputContainer:
     """Open for reading. `timeout` holds the seconds allowed for opening and for each read."""
-    container: InputContainer = av.open(address, "r", options=options, timeout=timeout, **_ANY_TAGS)
+    # Not `options`: before 18, PyAV crashes with those on a file whose streams show late, as FLV.
+    container: InputContainer = av.open(
+        address, "r", container_options=options, timeout=timeout, **_ANY_TAGS
+    )
     return container
 
 

@@ -1,1 +1,1 @@
-"""What a video is checked against: a chest strap's intervals, or a contact pulse wave."""
+"""What a video is checked against: a chest strap's intervals, an ECG, or a contact pulse wave."""

@@ -40,6 +40,8 @@ def compare(
     unit: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    signal: str | None = None,
+    rate_hz: float | None = None,
     sample_rate_hz: float | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
@@ -48,21 +50,34 @@ def compare(
     A video whose verdict is `rate_only` gives beats, intervals and heart rate, but no HRV.
 
     Args:
-        video: A video file, or a folder of frames.
-        reference: An RR file, a table of a contact pulse wave, or a UBFC or PURE reference.
+        video: A video file, a folder of frames, or kept traces.
+        reference: Intervals, an ECG or a pulse wave as `hrv.read` takes them, or a UBFC or PURE
+            reference.
         method, posture, start_s, end_s, fps, progress: As for `analyze`.
         max_offset_s: The most by which the two starts can differ, where that is known.
-        column, unit, encoding, sheet: As for `hrv.read`. `column` may name the pulse wave.
-        sample_rate_hz: Samples a second of a pulse wave that has no column of times.
+        column, unit, encoding, sheet, signal, rate_hz: As for `hrv.read`, for the reference.
+        sample_rate_hz: The same as `rate_hz` with `signal="pulse"`.
+
+    Returns:
+        The alignment, the agreement of the intervals, and the analysis of each side.
 
     Raises:
         NoAlignmentError: The two cannot be shown to hold the same heartbeats.
         NoPulseError: One of them holds no pulse.
         HrvError: A file or an option cannot be used.
+
+    Example:
+        >>> import rppg
+        >>> rppg.compare("clip.mp4", "ecg.txt", signal="ecg", rate_hz=250)  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        hrv.errors.HrvError: ...ecg.txt...
+
+        The reference is read first, so its faults cost no time. docs/validating.md has more.
     """
     # All that can be refused is refused before minutes are spent on the video.
     check_max_offset(max_offset_s)
-    truth = read_reference(Path(reference), Reading(column, unit, encoding, sheet, sample_rate_hz))
+    reading = Reading(column, unit, encoding, sheet, sample_rate_hz, signal, rate_hz)
+    truth = read_reference(Path(reference), reading)
     result = analyze(
         video,
         method=method,

@@ -9,7 +9,6 @@ from hrv.errors import HrvError
 from hrv.readers.cells import is_number
 from hrv.readers.split import COMMENT, Row
 from hrv.readers.table import Table
-from rppg.reference.table import timed_samples
 from rppg.reference.wave import ContactWave
 
 # No table has so many columns, and no usable wave fewer samples.
@@ -52,7 +51,13 @@ def read_ubfc1(table: Table) -> ContactWave | None:
     step_ms = np.ptp(first_ms) / len(first_ms)
     if not _UBFC1_STEP_MS[0] <= step_ms <= _UBFC1_STEP_MS[1] or np.nanmedian(spo2_pct) > 100:
         return None
-    time_s, wave = timed_samples(table, time_ms / 1000, 3)
+    timed = np.flatnonzero(np.isfinite(time_ms))
+    if len(back := np.flatnonzero(np.diff(time_ms[timed]) < 0)):
+        raise table.error(
+            int(timed[back[0] + 1]),
+            "the time goes back; mend this row, or save the file without thousands separators",
+        )
+    time_s, wave = time_ms[timed] / 1000, table.numbers(3)[timed]
     return ContactWave(table.name, "ubfc1", time_s, wave, shares_clock=True)
 
 

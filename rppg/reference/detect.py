@@ -1,46 +1,84 @@
-"""Telling references apart by their content."""
+"""Reading a reference: the layouts of video data sets here, and all others by `hrv.read`."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from hrv.addresses import refuse_address
 from hrv.errors import HrvError
-from hrv.readers import read
+from hrv.readers import names, read
+from hrv.readers.heartbeats import SampledSignalError
+from hrv.readers.options import Options
+from hrv.readers.records import is_record
 from hrv.readers.table import arrange, read_rows
 from hrv.readers.text import decode, load
 from hrv.series import Recording
 from rppg.reference.datasets import read_pure, read_ubfc1, read_ubfc2
-from rppg.reference.table import check_sample_rate, read_wave
 from rppg.reference.wave import ContactWave
 
 Reference = Recording | ContactWave
 
+# The data sets' references last minutes. A larger file is left to `hrv.read`, which streams it.
+_DATA_SET_BYTES = 20_000_000
+_TAKEN_AS_PULSE = (
+    "The file does not say what its signal is, and it was taken as a pulse wave. For an ECG, pass "
+    "--signal ecg."
+)
+
 
 @dataclass(frozen=True)
 class Reading:
-    """What settles an ambiguous file: `hrv.read`'s options, and a wave's samples a second."""
+    """What settles an ambiguous file: the options of `hrv.read`.
+
+    `sample_rate_hz` is `rate_hz` for a signal that is a pulse wave unless it is said to be an ECG.
+    """
 
     column: str | None = None
     unit: str | None = None
     encoding: str | None = None
     sheet: str | None = None
     sample_rate_hz: float | None = None
+    signal: str | None = None
+    rate_hz: float | None = None
 
     def __post_init__(self) -> None:
-        check_sample_rate(self.sample_rate_hz)
+        if None not in (self.rate_hz, self.sample_rate_hz):
+            raise HrvError("give --rate or --sample-rate, not both")
+        self.options()
+
+    def options(self) -> Options:
+        """Checked, and with `sample_rate_hz` spelt out."""
+        if self.sample_rate_hz is None:
+            return Options.checked(self.column, self.unit, self.signal, self.rate_hz)
+        implied = None if self.unit or names.is_ecg(str(self.column or "")) else "pulse"
+        return Options.checked(self.column, self.unit, self.signal or implied, self.sample_rate_hz)
 
 
 def read_reference(path: Path, reading: Reading) -> Reference:
-    """Read a pulse wave or an RR file, or the one in a UBFC or PURE subject's folder."""
+    """Read intervals, an ECG or a pulse wave, or the reference in a UBFC or PURE folder."""
     refuse_address(path)
-    path = _in_folder(path)
-    return _contact_wave(path.name, load(path), reading) or read(
+    path, options = _in_folder(path), reading.options()
+    if options.signal != "ecg" and (wave := _of_data_set(path, reading)):
+        return wave
+    read_as = partial(
+        read,
         path,
-        column=reading.column,
-        unit=reading.unit,
+        column=options.column,
+        unit=options.unit,
         encoding=reading.encoding,
         sheet=reading.sheet,
+        rate_hz=options.rate_hz,
     )
+    try:
+        return read_as(signal=options.signal)
+    except SampledSignalError:
+        # Beside a video, a wave that has times and no name is nearly always a finger's pulse.
+        if options.rate_hz is None:
+            with suppress(HrvError):
+                pulse = read_as(signal="pulse")
+                return replace(pulse, warnings=(_TAKEN_AS_PULSE, *pulse.warnings))
+        raise
 
 
 def _in_folder(path: Path) -> Path:
@@ -58,20 +96,28 @@ def _in_folder(path: Path) -> Path:
         return path  # `load` names the cause
 
 
-def _contact_wave(name: str, data: bytes, reading: Reading) -> ContactWave | None:
+def _of_data_set(path: Path, reading: Reading) -> ContactWave | None:
+    """The wave of a UBFC or PURE file. None for any other, whose faults `hrv.read` will name."""
+    name = path.name
+    try:
+        if is_record(path) or path.stat().st_size > _DATA_SET_BYTES:
+            return None
+    except (OSError, ValueError):
+        return None
+    data = load(path)
     if data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
-        return read_pure(name, "\n".join(decode(name, data, reading.encoding)[0]))
+        text = "\n".join(decode(name, data, reading.encoding)[0])
+        return read_pure(name, text) if "FullPackage" in text else None
     try:
         rows, _ = read_rows(name, data, reading.encoding, reading.sheet)
     except HrvError:
-        return None  # a FIT file, or a fault that the RR reader names
+        return None
     if wave := read_ubfc2(name, rows):
         return wave
+    if reading.column or reading.options().rate_hz:
+        return None
     try:
         table = arrange(name, rows)
     except HrvError:
-        return None  # likewise, a device's export that is no plain table
-    if reading.column is None and reading.sample_rate_hz is None and (wave := read_ubfc1(table)):
-        return wave
-    # Only intervals have a unit.
-    return None if reading.unit else read_wave(table, reading.column, reading.sample_rate_hz)
+        return None
+    return read_ubfc1(table)

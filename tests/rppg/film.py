@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import av
 import numpy as np
+import pytest
 
 MILLISECOND = Fraction(1, 1000)
 
@@ -33,6 +34,8 @@ def write_video(
         encoder.height, encoder.width = pictures[0].shape[:2]
         encoder.pix_fmt = pixels
         if rotation or mirror:
+            if not hasattr(stream, "set_display_rotation"):
+                pytest.skip("this PyAV cannot write a rotation")
             stream.set_display_rotation(rotation, hflip=mirror)
         if pixel_aspect:
             encoder.sample_aspect_ratio = pixel_aspect

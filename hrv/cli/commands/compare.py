@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from hrv.addresses import refuse_address
 from hrv.cli import options as opt
 from hrv.cli.comparing import MaxOffsetOption, OutOption, PairsOption, run_comparisons
 from hrv.cli.reading import EncodingOption, SheetOption
@@ -59,8 +58,6 @@ def compare(
     signals, rates_hz = _both("--signal", signal), list(map(_rate_hz, _both("--rate", rate)))
 
     def compare_files(*paths: Path) -> agreement.Comparison:
-        for path in paths:
-            refuse_address(path)
         first, second = (
             read(
                 path,

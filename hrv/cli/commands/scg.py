@@ -17,7 +17,7 @@ _WORDING: dict[str, dict[str, Any]] = {
     "column": {"help": "The acceleration through the screen (z): name or number."},
     "unit": {"hidden": True},  # acceleration may be in any unit
     "signal": {"hidden": True},
-    "rate": {"hidden": True},
+    "rate": {"help": "Samples a second of a table without times."},
 }
 
 
@@ -36,6 +36,6 @@ def register(app: typer.Typer) -> None:
 def _read(path: Path, *, unit: str | None, **options: Any) -> "Recording":
     from hrv.scg import read_scg
 
-    if options.keys() & {"signal", "rate_hz"}:
-        raise HrvError("--signal and --rate are for `hrv analyze`; `hrv scg` needs a time column")
+    if options.pop("signal", None):
+        raise HrvError("--signal is for `hrv analyze`; `hrv scg` reads acceleration")
     return read_scg(path, **options)

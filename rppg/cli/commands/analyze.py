@@ -82,6 +82,8 @@ def analyze(
     sheet: how_to_read.SheetOption = None,
     column: video_options.ColumnOption = None,
     unit: how_to_read.UnitOption = None,
+    signal: video_options.SignalOption = None,
+    rate: video_options.RateOption = None,
     sample_rate: video_options.SampleRateOption = None,
 ) -> None:
     """Heart rate and HRV from a recorded video of a face, or from a whole study."""
@@ -118,7 +120,7 @@ def analyze(
         picture=picture,
         keep_traces=keep_traces,
     )
-    reading = Reading(column, unit, encoding, sheet, sample_rate)
+    reading = Reading(column, unit, encoding, sheet, sample_rate, signal, rate)
     if out is not None:
         store.check_writable(out)
     alone = plan.is_one_recording(videos)

@@ -29,7 +29,7 @@ def compare(
         Path | None,
         typer.Argument(
             metavar="REFERENCE",
-            help="An RR file, a table of a contact pulse wave, or a UBFC or PURE reference.",
+            help="An RR file, an ECG, a contact pulse wave, or a UBFC or PURE reference.",
         ),
     ] = None,
     pairs: PairsOption = None,
@@ -41,13 +41,15 @@ def compare(
     max_offset: MaxOffsetOption = None,
     column: video_options.ColumnOption = None,
     unit: how_to_read.UnitOption = None,
+    signal: video_options.SignalOption = None,
+    rate: video_options.RateOption = None,
     sample_rate: video_options.SampleRateOption = None,
     encoding: how_to_read.EncodingOption = None,
     sheet: how_to_read.SheetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
-    """Agreement of a video with a chest strap or contact pulse that was recorded with it."""
+    """Agreement of a video with a chest strap, ECG or contact pulse recorded with it."""
     from hrv.agreement.align import check_max_offset
     from hrv.listing import listed_sheet
     from rppg.cli.progress import progress_bar
@@ -56,7 +58,7 @@ def compare(
     from rppg.study.discover import one_recording
     from rppg.study.store import check_writable
 
-    reading = Reading(column, unit, encoding, sheet, sample_rate)
+    reading = Reading(column, unit, encoding, sheet, sample_rate, signal, rate)
 
     def compare_files(first: Path, second: Path) -> "Comparison":
         with progress_bar("Reading the video") as progress:
@@ -73,6 +75,8 @@ def compare(
                 unit=unit,
                 encoding=encoding,
                 sheet=sheet,
+                signal=signal,
+                rate_hz=rate,
                 sample_rate_hz=sample_rate,
                 progress=progress,
             )

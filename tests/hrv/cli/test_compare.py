@@ -74,3 +74,13 @@ def test_a_sheet_may_be_the_tables_or_the_listed_files(folder):
         words = ["compare", "--pairs", str(folder / table), "--sheet", sheet, "--json"]
         (pair,) = json.loads(CliRunner().invoke(app, words).stdout)["pairs"]
         assert (pair["files"]["a"], pair["error"]) == (str(folder / "a0.txt"), None)
+
+
+def test_each_side_may_be_a_signal(folder):
+    time_s, beats_s = np.arange(0, 60, 1 / 200), np.cumsum(np.loadtxt(folder / "b0.txt"))
+    ecg = np.exp(-(((time_s[:, None] - beats_s) / 0.015) ** 2)).sum(axis=1)
+    np.savetxt(folder / "ecg.txt", ecg, "%.4f")
+    words = ["compare", str(folder / "b0.txt"), str(folder / "ecg.txt"), "--json"]
+    words += ["--signal", "", "--signal", "ecg", "--rate", "", "--rate", "200"]
+    found = json.loads(CliRunner().invoke(app, words).stdout)
+    assert (found["beats"]["f1"], found["intervals_ms"]["sd"]) == (1, pytest.approx(0, abs=0.5))

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 from scipy import signal
+from scipy.interpolate import CubicSpline
 
 from hrv.errors import HrvError, NoPulseError
 from hrv.scg import find_beats, read_scg
@@ -184,6 +185,16 @@ def test_layouts(tmp_path, layout):
     assert errors(recording.series, TRUE_S - TIME_S[0])[0] < 5
     if layout == "Sensor Logger":
         assert recording.started_at == datetime.fromtimestamp(17e8, UTC)
+
+
+def test_samples_without_times_take_a_rate(tmp_path):
+    even_s = np.arange(0, 39, 0.005)
+    np.savetxt(tmp_path / "z.txt", CubicSpline(TIME_S, Z)(even_s))
+    with pytest.raises(HrvError, match="--rate"):
+        read_scg(tmp_path / "z.txt")
+    assert errors(read_scg(tmp_path / "z.txt", rate_hz=200).series, TRUE_S)[0] < 5
+    with pytest.raises(HrvError, match="leave out --rate"):
+        read_scg(save(tmp_path / "chest.csv", "phyphox"), rate_hz=200)
 
 
 def test_files_that_cannot_show_a_beat(tmp_path):

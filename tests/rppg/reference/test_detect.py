@@ -51,9 +51,9 @@ def load(tmp_path):
 
 
 def assert_true_intervals(wave):
-    series = wave.recording().series
+    series = (wave.recording() if isinstance(wave, ContactWave) else wave).series
     assert len(series) >= len(RR_MS) - 4
-    delay_s = wave.time_s[0] + 0.05
+    delay_s = 0.05
     nearest = np.abs(series.end_s[:, None] - delay_s - BEATS_S).argmin(axis=1)
     assert np.abs(series.rr_ms - RR_MS[nearest])[1:-1].max() < 5
 
@@ -69,6 +69,8 @@ LAYOUTS = {
     "chosen column": (table("time,red,ir", "{s:.3f},1,{v:.2f}"), {"column": "IR"}),
     "no times": (table("", "{v:.2f}"), {"sample_rate_hz": 50}),
     "numbered": (table("sample,ppg", "{i},{v:.2f}"), {"sample_rate_hz": 50}),
+    "whole seconds": (table("time (s),ppg", "{s:.0f},{v:.2f}"), {"rate_hz": 50}),
+    "said so": (table("", "{v:.2f}"), {"signal": "pulse", "rate_hz": 50}),
     "UTF-16": (table("time_s,ppg", "{s:.3f},{v:.2f}"), {"written_as": "utf-16"}),
     "ubfc1": (table("", "{ms:.0f},70,98,{v:.0f}.5"), {}),
     "ubfc2": (ubfc2(pulse(TIME_S), TIME_S), {}),
@@ -80,15 +82,37 @@ LAYOUTS = {
 def test_a_wave_gives_its_beats(load, name):
     text, options = LAYOUTS[name]
     wave = load(text, **options)
-    known = name in ("ubfc1", "ubfc2", "pure")
-    assert (wave.format, wave.shares_clock) == (name if known else "pulse-table", known)
-    np.testing.assert_allclose(wave.time_s, TIME_S, atol=1e-5)
-    np.testing.assert_allclose(np.abs(wave.values), pulse(TIME_S), atol=1)
+    assert isinstance(wave, ContactWave) == (name in ("ubfc1", "ubfc2", "pure"))
+    if isinstance(wave, ContactWave):
+        assert (wave.format, wave.shares_clock) == (name, True)
+        np.testing.assert_allclose(wave.time_s, TIME_S, atol=1e-5)
+    assert_true_intervals(wave)
 
 
-@pytest.mark.parametrize("name", ["seconds", "upside down"])
-def test_the_beats_are_the_true_ones(load, name):
-    assert_true_intervals(load(LAYOUTS[name][0]))
+ECG_S = np.arange(0, BEATS_S[-1] + 0.5, 1 / 250)
+ECG = np.exp(-(((ECG_S[:, None] - BEATS_S) / 0.015) ** 2)).sum(axis=1)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "options"),
+    [
+        ("time,ECG", "{s:.3f},{v:.4f}", {}),
+        ("", "{v:.4f}", {"signal": "ecg", "rate_hz": 250}),
+        ("ECG,belt", "{v:.4f},1", {"column": "ECG", "sample_rate_hz": 250}),
+        ("", "{ms:.0f},70,{v:.4f},98", {"signal": "ecg", "column": "3"}),
+    ],
+)
+def test_an_ecg_gives_its_r_peaks(load, header, row, options):
+    lines = [row.format(s=s, ms=1000 * s, v=v) for s, v in zip(ECG_S, ECG, strict=True)]
+    recording = load("\n".join([header, *lines]), **options)
+    assert recording.source == "ecg"
+    np.testing.assert_allclose(recording.series.rr_ms, RR_MS[1:], atol=1)
+
+
+def test_an_unnamed_wave_is_said_to_be_taken_as_a_pulse(load):
+    assert "--signal ecg" in load(LAYOUTS["no header, s"][0]).warnings[0]
+    with pytest.raises(HrvError, match="--signal ecg or --signal pulse"):
+        load(LAYOUTS["no times"][0], rate_hz=50)
 
 
 def test_pure_counts_from_the_first_image_to_the_nanosecond(load):
@@ -153,12 +177,10 @@ def test_a_subjects_folder_stands_for_its_reference(tmp_path):
 
 
 FAULTS = {
-    "choose the pulse wave among columns 'red', 'ir'": table("time,red,ir", "{s:.3f},1,{v:.2f}"),
-    "no column of times.*--sample-rate": table("PPG", "{v:.2f}"),
-    "seem to be samples of a wave.*--sample-rate": table("", "{v:.2f}"),
-    "most rows share their time": table("time (s),ppg", "{s:.0f},{v:.2f}"),
-    "is an ECG": table("time,ECG", "{s:.3f},{v:.2f}"),
-    "line 4: the time goes back": table("t,ppg", "{s:.3f},{v:.2f}").replace("\n0.040", "\n0.010"),
+    "choose among 'red', 'ir'": table("time,red,ir", "{s:.3f},1,{v:.2f}"),
+    "no usable times.*--rate": table("PPG", "{v:.2f}"),
+    "a sampled signal.*--rate": table("", "{v:.2f}"),
+    "the time goes back 0.02 s in": table("t,ppg", "{s:.3f},{v:.2f}").replace("\n0.040", "\n0.010"),
     "line 4: 'oops' is not": table("t,ppg", "{s:.3f},{v:.2f}").replace("0.040,500.00", "0.04,oops"),
     "line 51: the time goes back.*thousands": table("", "{ms:,.0f};70;98;{v:.0f}"),
     "cut short": ubfc2(pulse(TIME_S), TIME_S)[:-1601],

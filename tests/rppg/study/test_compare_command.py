@@ -49,6 +49,17 @@ def test_a_table_of_pairs_and_a_manifest_give_the_same_comparison(rppg, clip):
             assert row["study"]["agreement"][key] == pair[key]
 
 
+def test_an_ecg_as_the_reference(rppg, clip):
+    time_s = np.arange(-5, 45, 1 / 250)
+    ecg = np.exp(-(((time_s[:, None] - clip.truth.time_s) / 0.015) ** 2)).sum(axis=1)
+    np.savetxt("ecg.txt", ecg, "%.4f")
+    done = rppg("compare", clip.video, "ecg.txt", "--signal", "ecg", "--rate", 250, "--json")
+    found = json.loads(done.out)
+    assert found["alignment"]["offset_s"] == pytest.approx(5, abs=0.2)
+    assert found["indices"]["rmssd_ms"]["b"] == pytest.approx(clip.truth.rmssd_ms, abs=2)
+    assert found["intervals_ms"]["sd"] < 10
+
+
 def test_a_stranger_and_an_empty_room_are_refused(rppg, clip):
     for video, reference, cause in (
         (clip.video, clip.stranger, "no alignment"),
