@@ -5,6 +5,8 @@ rise. Sinus rhythm can do either, but seldom both within a few beats. "Sudden" i
 the steps between the other beats, so likely early beats are set aside before those are sized.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.ndimage import binary_opening, median_filter, uniform_filter1d
 
@@ -22,6 +24,10 @@ SUSPECT_RATIO = 0.87
 SUSPECT_PAUSE_RATIO = 0.75
 # So is a stretch that goes up and down by this share of the interval for this many steps.
 ZIGZAG_SHARE, ZIGZAG_STEPS = 0.1, 8
+# And so is a milder dip that comes back at exactly every second, third or fourth beat, if on the
+# whole it is deep. Breathing of that pace drifts against the beats, and is seldom as deep.
+DIP_RATIO, DIP_PAUSE_RATIO = 0.94, 0.89
+LOCKED_PERIODS, LOCKED_CYCLES, LOCKED_PAUSE_RATIO = (2, 3, 4), 7, 0.78
 # Where nearly all is set aside, as when every second beat is early, the steps count as this share
 # of the interval.
 ASSUMED_STEP_SHARE = 0.04
@@ -112,11 +118,27 @@ def _suspects(rr_ms: Floats) -> Bools:
     padded = np.pad(rr_ms, (1, 2), mode="edge")
     before_ms, next_ms, after_ms = padded[:-3], padded[2:-1], padded[3:]
     single = (rr_ms < SUSPECT_RATIO * before_ms) & (rr_ms < SUSPECT_PAUSE_RATIO * next_ms)
+    single |= _locked(rr_ms / before_ms, rr_ms / next_ms)
     double = np.maximum(rr_ms, next_ms) < SUSPECT_PAUSE_RATIO * np.minimum(before_ms, after_ms)
     marks = np.convolve(single, [1, 1])[:-1] + np.convolve(double, [1, 1, 1])[:-2]
     rising, falling = np.array([1, -1])[:, None] * (next_ms - rr_ms) > ZIGZAG_SHARE * rr_ms
     turns = (rising & np.roll(falling, 1)) | (falling & np.roll(rising, 1))
     return np.asarray((marks > 0) | binary_opening(turns, np.ones(ZIGZAG_STEPS)))
+
+
+def _locked(to_before: Floats, to_next: Floats) -> Bools:
+    """Dips that recur after a fixed count of beats, from each interval over its two neighbours."""
+    locked = np.zeros(len(to_next), bool)
+    dips = np.flatnonzero((to_before < DIP_RATIO) & (to_next < DIP_PAUSE_RATIO))
+    apart = np.diff(dips)
+    for period in LOCKED_PERIODS:
+        # One dip in the pattern may be too mild to show.
+        breaks = np.flatnonzero((apart != period) & (apart != 2 * period)) + 1
+        for first, stop in pairwise([0, *breaks.tolist(), len(dips)]):
+            if np.count_nonzero(apart[first : stop - 1] == period) >= LOCKED_CYCLES:
+                run = dips[first:stop]
+                locked[run] |= np.median(to_next[run]) < LOCKED_PAUSE_RATIO
+    return locked
 
 
 def _normal_beats(series: RRSeries, suspect: Bools) -> tuple[Floats, Floats]:

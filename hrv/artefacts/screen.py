@@ -30,6 +30,9 @@ DROP_BEATS = 8
 NEAR_BEATS, CALM_STEPS = 48, 20
 # Jumps are pointed out when they raise RMSSD by this factor.
 JUMPS_RAISE_RMSSD = 1.5
+# Past this share of the interval, RMSSD is all jumps. At 70 bpm the 95th percentile of children
+# (Gąsior et al. 2018) is 19 %, and that of athletes is lower.
+MAX_RMSSD_SHARE = 0.22
 
 Doubt = Literal["irregular", "artefacts", "jumps"]
 DOUBTS: dict[Doubt, str] = {
@@ -118,6 +121,8 @@ def _jumps(series: RRSeries, early_s: Floats) -> Bools:
         return np.zeros(len(series), bool)
     sizes_ms = np.abs(np.diff(rr_ms, prepend=rr_ms[0]))
     usual_ms, calm_sd_ms = np.median(rr_ms), np.quantile(sizes_ms[paired], 0.25) / QUARTILE_SD
+    if np.mean(sizes_ms[paired] ** 2) > (MAX_RMSSD_SHARE * usual_ms) ** 2:
+        return paired & (sizes_ms > MAX_RMSSD_SHARE * float(usual_ms))
     limit_ms = max(JUMP_SD * calm_sd_ms, JUMP_SHARE * usual_ms)
     before_ms = np.append(np.full(DROP_BEATS, usual_ms), rr_ms[:-1])
     lowest_ms = np.lib.stride_tricks.sliding_window_view(before_ms, DROP_BEATS).min(axis=1)

@@ -15,11 +15,14 @@ MIN_SEGMENTS = 2
 
 
 def rate_extremes_bpm(series: RRSeries) -> tuple[float, float] | tuple[None, None]:
-    """The lowest and highest smoothed heart rate. No average spans a gap."""
-    runs = [run for run in series.runs() if run.stop - run.start >= SMOOTHED_BEATS]
-    if not runs:
+    """The lowest and highest smoothed heart rate.
+
+    The average runs on across gaps. Otherwise a recording with many would be judged by the few
+    long stretches that it has.
+    """
+    if len(series) < SMOOTHED_BEATS:
         return None, None
-    smooth_ms = np.concatenate([np.convolve(series.rr_ms[r], _SMOOTHING, "valid") for r in runs])
+    smooth_ms = np.convolve(series.rr_ms, _SMOOTHING, "valid")
     return 60000 / float(smooth_ms.max()), 60000 / float(smooth_ms.min())
 
 

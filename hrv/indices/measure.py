@@ -95,7 +95,7 @@ def add_peaks(result: Measurement, meter: Meter, spectra: Mapping[str, Spectrum]
 def _add_course(result: Measurement, meter: Meter, beats_ms: Floats) -> None:
     extremes_bpm = course.rate_extremes_bpm(meter.series)
     for key, value in zip(("min_hr_bpm", "max_hr_bpm"), extremes_bpm, strict=True):
-        result.put(key, value, f"needs {course.SMOOTHED_BEATS} intervals in a row")
+        result.put(key, value, f"needs {course.SMOOTHED_BEATS} intervals")
     spreads_ms = course.segment_spreads_ms(meter.series, beats_ms)
     for key, value in zip(("sdann_ms", "sdnn_index_ms"), spreads_ms, strict=True):
         result.put(key, value, f"needs {course.MIN_SEGMENTS} segments of 5 min")

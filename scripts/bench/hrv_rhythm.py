@@ -42,7 +42,7 @@ class Minute:
             return "other"
         if np.isin(self.labels, list(NORMAL)).all():
             return "normal"
-        return "ectopic" if self.normal_rmssd_ms else "other"
+        return "ectopic" if self.normal_rmssd_ms else "crowded"
 
     @property
     def early(self):
@@ -77,13 +77,15 @@ def halves(data):
 
 def score(minutes):
     """For each question, whether each minute that it applies to answers yes."""
-    answers = {name: [] for name in ("silent", "near", "counted", "missed", "false")}
+    answers = {name: [] for name in ("silent", "near", "counted", "crowded", "missed", "false")}
     for minute in minutes:
         if minute.kind == "other":
             continue
         result = hrv.analyze(minute.rr_ms)
         if minute.kind == "fibrillation":
             answers["missed"].append(not result.irregular)
+        elif minute.kind == "crowded":
+            answers["crowded"].append(not result.warnings)
         elif minute.kind == "normal":
             answers["false"].append(result.irregular)
         else:
@@ -145,6 +147,7 @@ def main(argv) -> None:
         "silent": "With ectopic beats: over twice the normal beats' RMSSD, and no warning",
         "near": "With ectopic beats: within 20 % of the normal beats' RMSSD",
         "counted": "With ectopic beats: early beats counted to within one, or 20 %",
+        "crowded": "With too few normal beats to compare with: no warning",
         "missed": "In fibrillation: not flagged",
         "false": "With only normal beats: flagged",
     }.items():

@@ -107,3 +107,9 @@ def test_labelled_arrhythmia_does_not_pass_in_silence(shared_data):
     assert np.mean(answers["silent"]) <= 0.01
     assert np.mean(answers["missed"]) <= 0.03
     assert np.mean(answers["false"]) <= 0.01
+
+
+@pytest.mark.parametrize("cycle_ms", [[1190, 950, 1330], [1100, 1120, 900, 1270]])
+def test_mildly_early_beats_in_a_fixed_pattern_are_not_taken_for_breathing(cycle_ms):
+    rr_ms = np.tile(cycle_ms, 16) + np.random.default_rng(0).normal(0, 30, 16 * len(cycle_ms))
+    assert hrv.analyze(rr_ms).rhythm.early_beats == pytest.approx(16, abs=1)
