@@ -11,6 +11,7 @@ import numpy as np
 
 from hrv.arrays import Floats
 from hrv.errors import HrvError
+from hrv.readers.heartbeats import doubt_about
 from hrv.readers.intervals import without_dropouts
 from hrv.readers.pace import gap_warnings
 from hrv.readers.text import check_rows
@@ -58,6 +59,8 @@ def read_fit(name: str, data: bytes) -> Recording:
     warnings = gap_warnings(series, 0.0)
     if doubted := log.trusted.count(False):
         warnings.append(f"Intervals that the watch marks as doubtful were left out: {doubted}.")
+    if doubt := doubt_about(rr_ms, called_intervals=True):
+        warnings.append(doubt.warning())
     if damaged:
         warnings.append("The FIT file is cut short or damaged; what came before that was read.")
     recording = Recording(

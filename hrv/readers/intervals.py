@@ -18,6 +18,8 @@ from hrv.readers.units import to_ms
 from hrv.series import Recording, RRSeries
 
 _SHORTEST_MS = 150.0  # kept for the artefact rule to merge, but worth a warning
+# A strap's false beats are never this share of its values.
+_MIXED_SHARE = 0.1
 # Devices write these where they missed a beat.
 _NO_BEAT = (0, -1)
 # More zeros than this, beside a clock, only fill the rows in which no beat fell.
@@ -42,7 +44,9 @@ def from_intervals(
         raise HrvError(f"{table.name} holds no intervals")
     rr_ms, assumed = to_ms(table, column, values, options)
     rr_ms = rr_ms[rows]
-    warnings += assumed + _too_short(table, rows[~marks.bad[rows]], rr_ms[~marks.bad[rows]])
+    warnings += assumed + _too_short(
+        table, rows[~marks.bad[rows]], rr_ms[~marks.bad[rows]], options
+    )
 
     clock = closing_clock
     if time_column is not None:
@@ -88,10 +92,16 @@ def _vouched_for(table: Table, column: int, values: Floats, options: Options) ->
     return [doubt.warning()] if doubt else []
 
 
-def _too_short(table: Table, rows: Ints, rr_ms: Floats) -> list[str]:
+def _too_short(table: Table, rows: Ints, rr_ms: Floats, options: Options) -> list[str]:
     shortest_ms = min(_SHORTEST_MS, float(np.median(rr_ms)) / 2)
     if not (short := rr_ms < shortest_ms).any():
         return []
+    if options.unit is None and short.sum() > max(5, _MIXED_SHARE * len(short)):
+        raise table.error(
+            int(rows[np.argmax(short)]),
+            f"this value and {short.sum() - 1} more are too short for heartbeats, so the column"
+            " holds something besides intervals; export them alone, or say their --unit",
+        )
     line = table.lines[rows[np.argmax(short)]]
     return [f"Intervals under {shortest_ms:.0f} ms are no heartbeats; the first is on line {line}."]
 

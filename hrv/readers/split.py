@@ -82,12 +82,21 @@ def _delimiter(lines: list[str]) -> str:
     def usual(mark: str) -> bool:
         return 2 * sum(mark in line for line in body) > len(body)
 
-    def steady(mark: str) -> bool:
-        return len({line.count(mark) for line in [*bare[:1], *body]}) == 1 and usual(mark)
+    def within_cells(mark: str) -> bool:
+        """Whether the mark comes and goes under a header of commas that lacks it."""
+        commas = {line.count(",") for line in body}
+        headers = (
+            line for line in filled[:20] if mark not in line and re.match(r"\W*[^\W\d]", line)
+        )
+        return (
+            usual(",")
+            and len(commas) == 1
+            and any(h.count(",") in commas for h in headers)
+            and (len({line.count(mark) for line in body}) > 1)
+        )
 
     for mark in "\t;|":
-        # A mark that the header lacks, and that comes and goes, lies within a cell.
-        if usual(mark) and (mark in bare[0] or steady(mark) or not steady(",")):
+        if usual(mark) and not within_cells(mark):
             return mark
     if usual(",") and any(re.search(r'",|,"', line) for line in sample[len(sample) // 2 :]):
         return ","
@@ -112,6 +121,8 @@ def _is_labelled(line: str) -> bool:
     return (
         len(cells) > 1
         and len(labels) == 1
+        and labels[0] in (cells[0], cells[-1])
+        and all(is_number(cell) for cell in cells if "," in cell)
         and re.fullmatch(r"[A-Za-z]+", labels[0]) is not None
         and stated_unit(labels[0]) is None
     )

@@ -2,9 +2,10 @@
 
 import codecs
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -13,10 +14,11 @@ import numpy as np
 from hrv.arrays import Floats
 from hrv.errors import HrvError
 from hrv.readers import waves
-from hrv.readers.cells import is_value
+from hrv.readers.cells import MISSING, is_value
+from hrv.readers.clock import is_clock_text
 from hrv.readers.options import Options
 from hrv.readers.split import COMMENT, UNSPLIT, delimiter_of, split, split_by
-from hrv.readers.table import Table, arrange
+from hrv.readers.table import Table, arrange, quote
 from hrv.readers.text import decode, encoding_of
 from hrv.readers.workbook import is_workbook
 from hrv.series import Recording
@@ -25,6 +27,9 @@ from hrv.series import Recording
 LONG_BYTES = 4_000_000
 _HEAD_BYTES = 400_000
 _PIECE_CHARACTERS = 2_000_000
+
+# For a column of ISO dates, what turns a cell into seconds.
+_Dated = dict[int, Callable[[str], float]]
 
 
 def read_long_signal(path: Path, encoding: str | None, options: Options) -> Recording | None:
@@ -42,7 +47,7 @@ def read_long_signal(path: Path, encoding: str | None, options: Options) -> Reco
         table = arrange(path.name, split(path.name, lines or [""]))
     except (OSError, ValueError, LookupError, HrvError):
         return None  # reading it whole names the cause
-    if not waves.holds_samples(table, options) or waves.has_text_clock(table):
+    if not waves.holds_samples(table, options) or waves.is_timed_by_day(table):
         return None
     pieces = partial(_pieces, path, encoding, delimiter_of(lines), table)
     return waves.read_samples(table, options, pieces)
@@ -51,6 +56,11 @@ def read_long_signal(path: Path, encoding: str | None, options: Options) -> Reco
 def _pieces(
     path: Path, encoding: str, delimiter: str, top: Table, columns: Sequence[int]
 ) -> Iterator[Floats]:
+    dated = {
+        column: _seconds_since(next(cell for cell in top.cells(column) if is_value(cell)))
+        for column in columns[1:]
+        if is_clock_text(top, column)
+    }
     try:
         with path.open(encoding=encoding, errors="replace") as file:
             line = top.lines[0]
@@ -58,23 +68,36 @@ def _pieces(
                 file.readline()
             while text := file.read(_PIECE_CHARACTERS) + file.readline(_PIECE_CHARACTERS):
                 text = text.rstrip("\x00\x1a").lstrip("\ufeff")
-                numbers = _quickly(text, delimiter, columns)
+                numbers = _quickly(text, delimiter, columns, dated)
                 yield (
-                    _carefully(text, delimiter, top, line, columns) if numbers is None else numbers
+                    _carefully(text, delimiter, top, line, columns, dated)
+                    if numbers is None
+                    else numbers
                 )
                 line += text.count("\n")
     except OSError as error:
         raise HrvError(f"cannot read {path}: {error.strerror}") from error
 
 
-def _quickly(text: str, delimiter: str, columns: Sequence[int]) -> Floats | None:
+def _seconds_since(first: str) -> Callable[[str], float]:
+    zero = datetime.fromisoformat(first)
+    return lambda cell: (datetime.fromisoformat(cell) - zero).total_seconds()
+
+
+def _quickly(text: str, delimiter: str, columns: Sequence[int], dated: _Dated) -> Floats | None:
     """The numbers, if every line is plain."""
     lines = (text if delimiter == "," else text.replace(",", ".")).splitlines()
     mark = {" ": None, UNSPLIT: "\t"}.get(delimiter, delimiter)
-    with suppress(ValueError), warnings.catch_warnings():
+    with suppress(ValueError, TypeError), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about empty lines, which the count below shows too
         numbers = np.loadtxt(
-            lines, delimiter=mark, usecols=columns, ndmin=2, comments=None, quotechar='"'
+            lines,
+            delimiter=mark,
+            usecols=columns,
+            ndmin=2,
+            comments=None,
+            quotechar='"',
+            converters=dated or None,
         )
         if len(numbers) == len(lines):
             return numbers.T
@@ -82,7 +105,7 @@ def _quickly(text: str, delimiter: str, columns: Sequence[int]) -> Floats | None
 
 
 def _carefully(
-    text: str, delimiter: str, top: Table, first_line: int, columns: Sequence[int]
+    text: str, delimiter: str, top: Table, first_line: int, columns: Sequence[int], dated: _Dated
 ) -> Floats:
     """The numbers by the rules of every other table, with errors that name their line."""
     rows = [
@@ -98,6 +121,8 @@ def _carefully(
         rows=[(cells + [""] * width)[:width] for _, cells in rows],
         lines=[first_line + number - 1 for number, _ in rows],
     )
+    if dated:
+        return np.array([table.numbers(columns[0]), _seconds(table, columns[1], dated)])
     numbers = waves.numbers_with_holes(table, columns)
     if width == 1:  # empty lines at either end of a piece are missing samples too
         before = rows[0][0] - 1 if rows else 0
@@ -105,3 +130,14 @@ def _carefully(
         edges = [count if count >= waves.MISSING_LINES else 0 for count in (before, after)]
         numbers = np.pad(numbers, ((0, 0), (edges[0], edges[1])), constant_values=np.nan)
     return numbers
+
+
+def _seconds(table: Table, column: int, dated: _Dated) -> Floats:
+    time_s = np.full(len(table.rows), np.nan)
+    for row, cell in enumerate(table.cells(column)):
+        try:
+            if cell.lower() not in MISSING:
+                time_s[row] = dated[column](cell)
+        except (ValueError, TypeError):
+            raise table.error(row, f"{quote(cell)} is not a time; mend or delete it") from None
+    return time_s

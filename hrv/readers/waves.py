@@ -30,7 +30,8 @@ from hrv.signals.samples import (
     level_of,
 )
 
-# Gives the numbers of some columns, piece by piece, with one row for each column.
+# Gives a column of samples, and perhaps one of times, piece by piece, with one row for each.
+# Times that are written as text come as seconds from the first.
 Pieces = Callable[[Sequence[int]], Iterable[Floats]]
 
 # What a table is shows within this many rows.
@@ -42,7 +43,7 @@ _USUAL_STEP_S = 0.004
 # Fewer empty lines in a row than this are a file's layout, and more are missing samples.
 MISSING_LINES = 4
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _-]*(?:rate|freq\w*)|\bfs\b)[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(k?)(?!\w*s\b)",
+    r"(?:sampl\w*[ _-]*(?:rate|freq\w*)|\bfs\b)[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(k?)",
     re.IGNORECASE,
 )
 _OTHER_TIME_UNITS_S = {
@@ -77,9 +78,12 @@ def holds_samples(table: Table, options: Options) -> bool:
     signals = [i for i in columns if not _is_clock(head, i)]
     # A column named after a sensor may hold the intervals that the sensor measured.
     named = [i for i in signals if kind_of(head.header[i])]
+    intervals = [i for i in columns if names.named(head.header[i], names.INTERVAL)]
     if timing is None:
+        if any(_may_be_intervals(head, column) for column in intervals):
+            return False
         return not all(_may_be_intervals(head, column) for column in named)
-    if not named and any(names.named(head.header[i], names.INTERVAL) for i in columns):
+    if intervals and not named:
         return False
     signals = (named or signals)[:_COLUMNS_TRIED]
     if timing.unit_known:
@@ -109,10 +113,14 @@ def read_samples(table: Table, options: Options, pieces: Pieces | None = None) -
     return read_channels(table.name, "samples", channels, options)
 
 
-def has_text_clock(table: Table) -> bool:
-    """Whether the samples' times are dates or times of day, which need the whole table."""
-    timing = _timing(_described(_head(table)))
-    return timing is not None and timing.seconds_per_unit is None
+def is_timed_by_day(table: Table) -> bool:
+    """Whether the samples' times are times of day, whose midnights need the whole table."""
+    head = _described(_head(table))
+    timing = _timing(head)
+    if timing is None or timing.seconds_per_unit is not None:
+        return False
+    clock = read_clock(head, timing.column, _USUAL_STEP_S)
+    return clock is None or clock.zero is None
 
 
 def numbers_with_holes(table: Table, columns: Sequence[int]) -> Floats:
@@ -128,7 +136,12 @@ def numbers_with_holes(table: Table, columns: Sequence[int]) -> Floats:
 
 
 def _whole(table: Table, columns: Sequence[int]) -> list[Floats]:
-    return [numbers_with_holes(table, columns)]
+    clock = None
+    if len(columns) > 1 and is_clock_text(table, columns[1]):
+        clock = read_clock(table, columns[1], _USUAL_STEP_S)
+    if clock is None:
+        return [numbers_with_holes(table, columns)]
+    return [np.array([table.numbers(columns[0]), clock.time_s])]
 
 
 def _load(
@@ -143,6 +156,9 @@ def _load(
         timing = None
     if timing is None:
         if rate_hz is None:
+            for clock_column in _filled(table):
+                if names.is_time(table.header[clock_column]):
+                    read_clock(table, clock_column, _USUAL_STEP_S)  # names a mistyped time
             label = f"column {quote(table.header[column])}" if table.header[column] else "it"
             raise HrvError(
                 f"{table.name}: {label} is a sampled signal with no usable times; give its samples"
@@ -150,12 +166,11 @@ def _load(
             )
         check_rate(rate_hz)
         return Samples(_gather(pieces([column]))[0], rate_hz, warnings=tuple(notes))
+    values, time_s = _gather(pieces([column, timing.column]))
     if timing.seconds_per_unit is None:
-        clock = read_clock(table, timing.column, _USUAL_STEP_S)
-        assert clock is not None
-        values, time_s, zero = compact(table.numbers(column)), clock.time_s, clock.zero
+        clock = read_clock(_head(table), timing.column, _USUAL_STEP_S)
+        zero = clock.zero if clock else None
     else:
-        values, time_s = _gather(pieces([column, timing.column]))
         first = time_s[np.argmax(np.isfinite(time_s))]
         zero = unix_time(first * timing.seconds_per_unit)
         time_s -= first
@@ -201,6 +216,8 @@ def _asked_for(table: Table, wanted: str) -> int | None:
 
 def _may_be_intervals(table: Table, column: int) -> bool:
     values = to_numbers(table.cells(column))
+    with suppress(HrvError):
+        values = table.numbers(column)  # which also knows thousands separators
     values = values[np.isfinite(values)]
     if len(values) < 100 or rises(values):
         return True
