@@ -67,7 +67,7 @@ class Watch:
         if problem != self._problem:
             self._problem = problem
             with suppress(OSError):  # the terminal may have closed
-                print(printable(f"{problem}. Trying again."), file=sys.stderr, flush=True)
+                print(printable(f"{problem}.{self.source.retry_note}"), file=sys.stderr, flush=True)
 
     def ended(self) -> None:
         self.follower.recent.stop(ENDED)

@@ -19,10 +19,11 @@ def outcome(traces):
 
 
 def main(argv) -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args(argv)
-    synthetic = [*scenes.ranged(), *scenes.toned(1), *scenes.lifeless(1)]
-    videos = [bank.rendered(scene) for _, scene in synthetic]
-    videos += sorted(bank.DATA.glob("ubfc/*/vid.mp4"))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=2, help="people, each through every recorder")
+    videos = sorted(bank.DATA.glob("ubfc/*/vid.mp4"))
+    for person in map(scenes.everyday_person, range(parser.parse_args(argv).seeds)):
+        videos += bank.rendered_together([scenes.through(one, person) for one in scenes.RECORDERS])
     counts = Counter(outcome(bank.traces_of(video)) for video in videos)
     table.header("Forecast", *VERDICTS)
     for chance in TITLES:

@@ -77,8 +77,8 @@ class Upload:
         except HrvError as error:
             cause = str(error).replace(f"{self._path.parent}{os.sep}", "")
             hint = ". The page has no such option; use the command" if " --" in cause else ""
-            named = cause if self.name in cause else f"{self.name}: {cause}"
-            raise HrvError(f"cannot use {named.rstrip('.')}{hint}") from error
+            named = cause if self.name in cause else f"{cause.rstrip('.')} ({self.name})"
+            raise HrvError(f"cannot use the file: {named.rstrip('.')}{hint}") from error
 
     def delete(self) -> None:
         shutil.rmtree(self._path.parent, ignore_errors=True)

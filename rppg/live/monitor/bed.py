@@ -12,8 +12,11 @@ from rppg.live.monitor.trends import Trends
 from rppg.live.monitor.variability import Figure
 from rppg.live.pulse.follower import Follower
 from rppg.live.pulse.ledger import Beat
+from rppg.live.pulse.recent import KEPT_S
 from rppg.live.sources.source import LiveSource
+from rppg.live.sources.timing import losses
 from rppg.live.watch import Watch
+from rppg.traces.traces import Traces
 
 FIGURES_PERIOD_S = 11.0  # every third time that beats settle; their intervals take simulation
 
@@ -34,6 +37,7 @@ class Bed(Watch):
         self.name, self.alarms, self.trends = name, Alarms(limits), Trends()
         self._on_beats = on_beats
         self._handed_from: Follower | None = None
+        self._frames_note = ""
         self._figures = (-math.inf, Figure(), Figure())
 
     def settle(self) -> None:
@@ -43,6 +47,7 @@ class Bed(Watch):
             ledger, now_s = follower.ledger, follower.recent.end_s
             made_s, _, rmssd = self._figures
             if now_s - made_s > FIGURES_PERIOD_S or rmssd.note == variability.TOO_FEW:
+                self._frames_note = _frames_note(follower.recent.traces(KEPT_S))
                 last_s = beats[-1].time_s
                 breathing = variability.breathing_per_min(ledger, last_s)
                 figures = now_s, breathing, variability.rmssd_ms(ledger, last_s)
@@ -51,6 +56,7 @@ class Bed(Watch):
 
     def view_changed(self) -> None:
         super().view_changed()
+        self._frames_note = ""
         self._figures = (-math.inf, Figure(), Figure())
 
     def finish(self) -> None:
@@ -72,6 +78,7 @@ class Bed(Watch):
         return {
             "name": self.name,
             "source": self.source.label,
+            "frames": self._frames_note,
             "pulse": pulse,
             "breathing_per_min": asdict(breathing),
             "rmssd_ms": asdict(rmssd),
@@ -94,3 +101,12 @@ class Bed(Watch):
         if self.follower.recent.now_s() - made_s > variability.STALE_S:
             return Figure(), Figure()
         return breathing, rmssd
+
+
+def _frames_note(traces: Traces) -> str:
+    """What is wrong with the latest frames, if anything."""
+    dropped, _ = losses(traces)
+    notes = [f"frames dropped in the last {traces.duration_s:.0f} s: {dropped}"] if dropped else []
+    if traces.video.time_error_sd_ms:
+        notes.append("no capture times, so RMSSD is less sure")
+    return "; ".join(notes)

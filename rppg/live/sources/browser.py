@@ -82,6 +82,7 @@ class BrowserCamera(LiveSource):
     """One page at a time reports and sends, on the server's threads; `frames` hands them on."""
 
     buffered = True
+    retry_note = ""  # each problem says what to do
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.label = "Browser camera"

@@ -15,11 +15,13 @@ class LiveSource:
         label: What to call it. It is safe to show and to store.
         replayed: Whether frames wait for the reader, and begin at the start when asked again.
         buffered: Whether it holds frames for a slow reader, and drops them itself when it must.
+        retry_note: What the terminal adds to the news that it was lost.
     """
 
     label: str
     replayed = False
     buffered = False
+    retry_note = " Trying again."
 
     @property
     def view(self) -> str:

@@ -8,7 +8,7 @@ import json
 import pytest
 
 from hrv import history
-from scripts.bench.browser import WITHOUT_RAW_FRAMES, camera_flags, write_y4m
+from scripts.bench.browser import camera_flags, write_y4m
 from tests.rppg.live.cameras import CLIP_BPM, wait_until
 from tests.rppg.live.test_browser import number
 
@@ -38,6 +38,10 @@ window.unplug = (track) => {
   track.dispatchEvent(new Event("ended"));
 };
 """
+# Chromium then has only what Firefox has.
+WITHOUT_RAW_FRAMES = "delete window.MediaStreamTrackProcessor"
+# The page then sends plain bytes, as it does for a person.
+UNDRIVEN = "Object.defineProperty(navigator, 'webdriver', { value: false })"
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +105,7 @@ def test_each_bed_keeps_to_its_chosen_camera_and_one_page_sends(launch, page_wit
     page = page_with(
         "--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream=device-count=2,fps=5"
     )
-    page.add_init_script(HARDWARE + WITHOUT_RAW_FRAMES)
+    page.add_init_script(f"{HARDWARE}; {WITHOUT_RAW_FRAMES}; {UNDRIVEN}")
     page.goto(monitor.url)
     bed = page.get_by_role("region", name="Bed 1")
     bed.get_by_role("alert").filter(has_text="Choose the camera in the list").first.wait_for()

@@ -10,8 +10,10 @@ import pytest
 import hrv
 from hrv.errors import HrvError
 from rppg import synth
+from rppg.live.monitor.bed import _frames_note
 from rppg.live.monitor.record import Record
 from rppg.live.pulse.ledger import Beat
+from rppg.traces.traces import SAMPLE, Traces, VideoInfo
 from scripts.bench.replay import CLOSE_UP, feed, film, one_bed
 
 STEP_S, AWAY_S, BACK_S, END_S = 20, 37, 43, 53
@@ -76,6 +78,14 @@ def test_a_step_an_absence_and_a_stall_show_in_time_and_are_recorded(tmp_path):
 
 
 NOON = datetime(2030, 1, 1, 12)
+
+
+def test_a_bed_says_what_is_wrong_with_its_frames():
+    samples = np.zeros(300, SAMPLE)
+    samples["time_s"] = np.arange(300) / 30
+    assert _frames_note(Traces(samples, VideoInfo())) == ""
+    note = _frames_note(Traces(np.delete(samples, [7, 8, 90]), VideoInfo(time_error_sd_ms=5)))
+    assert note == "frames dropped in the last 10 s: 3; no capture times, so RMSSD is less sure"
 
 
 def test_any_name_gives_a_safe_file_and_no_run_overwrites_another(tmp_path):

@@ -41,7 +41,7 @@ export class Bed {
     const pulse = bed?.pulse;
     this.sweep.set(pulse);
     const texts = {
-      source: bed?.source ?? this.#part("source").textContent,
+      source: bed ? [bed.source, bed.frames].filter(Boolean).join(" · ") : this.#part("source").textContent,
       rate: pulse?.heart_rate_bpm ?? DASHES,
       breathing: bed?.breathing_per_min.value?.toFixed(0) ?? DASHES,
       "breathing-note": bed?.breathing_per_min.note,

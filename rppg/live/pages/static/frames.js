@@ -14,7 +14,7 @@ let canvas = null;
 let packing = Promise.resolve();
 
 onmessage = ({ data }) => {
-  if (data.path) post(data.path);
+  if (data.path) post(data.path, data.automated);
   if (data.picture) packing = packing.then(() => pack(data.picture, data.stampS, data.arrivedS, true));
   if (data.readable) read(data.readable);
   if (data.track) {
@@ -73,14 +73,26 @@ function drawn(picture) {
   return { width, height, bytes };
 }
 
+function joined(parts) {
+  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
 /** One request at a time, so that frames arrive in order. A failed one is not sent again. */
-async function post(path) {
+async function post(path, automated) {
   for (;;) {
     const rested = new Promise((resume) => setTimeout(resume, BATCH_MS));
     if (waiting.length) {
       const batch = waiting.splice(0, Math.max(1, Math.floor(BATCH_BYTES / waiting.at(-1).length)));
-      // As a Blob, the body is not copied to developer tools, which could not keep up with it.
-      const response = await fetch(path, { method: "POST", body: new Blob(batch) }).catch(() => null);
+      // A browser short of memory may move a Blob to the disk, so people's frames go as plain bytes.
+      // Tools that drive a browser are sent a copy of every plain body, and cannot keep up with it.
+      const body = automated ? new Blob(batch) : joined(batch);
+      const response = await fetch(path, { method: "POST", body }).catch(() => null);
       if (response?.status === 400) postMessage({ refusal: (await response.json()).error });
     }
     await rested;

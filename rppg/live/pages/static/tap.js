@@ -9,7 +9,7 @@ export const canTap = () =>
 export function tap(track, path, onRefusal) {
   const worker = new Worker("static/frames.js");
   let video = null;
-  worker.postMessage({ path: new URL(path, location).href });
+  worker.postMessage({ path: new URL(path, location).href, automated: navigator.webdriver });
   worker.onmessage = ({ data }) => {
     if (data.refusal) onRefusal(data.refusal);
     if (data.unsupported && track.readyState === "live") video = readOffScreen(track, worker);
