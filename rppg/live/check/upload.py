@@ -79,6 +79,10 @@ class Upload:
             hint = ". The page has no such option; use the command" if " --" in cause else ""
             named = cause if self.name in cause else f"{cause.rstrip('.')} ({self.name})"
             raise HrvError(f"cannot use the file: {named.rstrip('.')}{hint}") from error
+        except Exception as error:  # one odd file must not end a morning's checks
+            raise HrvError(
+                f"cannot use the file: {self.name} caused a fault ({error!r})"
+            ) from error
 
     def delete(self) -> None:
         shutil.rmtree(self._path.parent, ignore_errors=True)

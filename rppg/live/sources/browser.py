@@ -117,9 +117,7 @@ class BrowserCamera(LiveSource):
         if report.state not in QUIET | PROBLEMS:
             raise HrvError(f"{report.state!r} is no state of a camera; reload the page")
         with self._changed:
-            holder = self._report
-            held = holder and holder.state in QUIET and self._now() - self._heard_s < LEASE_S
-            if holder and held and holder.sender != report.sender:
+            if not self._may_take_over(report):
                 raise TakenError(TAKEN)
             if report.state == "running":
                 if report.camera_id != self._camera_id:
@@ -186,6 +184,15 @@ class BrowserCamera(LiveSource):
             cause = "This browser gives no exact capture times"
             return poorly_timed(video, cause, "Chrome, Edge and Safari 18 give them")
         return video
+
+    def _may_take_over(self, report: Report) -> bool:
+        """A page in trouble gives way to another, unless that one could never have a camera."""
+        holder = self._report
+        if holder is None or holder.sender == report.sender or holder.state == "closed":
+            return True
+        if self._now() - self._heard_s >= LEASE_S:
+            return True
+        return holder.state in PROBLEMS and report.state != "insecure"
 
     def _begin_run(self, run: tuple[str, int], batch_s: float) -> None:
         """Place a new clock after the old one by as long as no frames came."""

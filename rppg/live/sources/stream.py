@@ -105,7 +105,8 @@ class Stream(LiveSource):
             with suppress(av.InvalidDataError):
                 decoded = packet.decode()
             for frame in decoded:
-                stamp = frame.best_effort_timestamp
+                # Older PyAV has only `pts`.
+                stamp = getattr(frame, "best_effort_timestamp", frame.pts)
                 if frame.is_corrupt:
                     continue
                 if self._by_arrival:

@@ -141,6 +141,12 @@ def test_a_bad_file_is_named_without_our_folder_and_the_page_goes_on(served, fil
     assert "rppg-upload" not in state["refusal"]
 
 
+def test_an_unforeseen_fault_costs_only_its_file(served, monkeypatch):
+    monkeypatch.setattr("rppg.live.check.upload.read", lambda _: [][0])
+    drop(served, "odd.txt", rr_file())
+    assert "odd.txt caused a fault (IndexError" in served.get("/state").json()["refusal"]
+
+
 def test_a_file_past_the_limit_is_refused_by_its_length_alone(served):
     headers = {"content-length": str(MAX_UPLOAD_BYTES + 1)}
     assert served.post("/file?file=a.mp4&posture=supine", headers=headers).status_code == 413

@@ -116,6 +116,7 @@ def test_one_page_sends_at_a_time_until_it_closes_fails_or_falls_silent(sender):
     sender.served.clock.now_s += 6
     assert sender.report().status_code == 200
     sender.report("refused")
+    assert other.report("insecure").status_code == 409  # a tablet that only watches
     assert other.report().status_code == 200
 
 

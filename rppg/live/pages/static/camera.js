@@ -23,7 +23,7 @@ export class Camera {
   #path;
   #mustChoose;
   #sender = Math.random().toString(36).slice(2);
-  #state = "opening";
+  #state = isSecureContext ? "opening" : "insecure";
   #allowed = false; // whether the program takes this page as its sender
   #id = "";
   #track = null;
@@ -89,6 +89,8 @@ export class Camera {
     this.#allowed = Boolean(answer) && !answer.error;
     if (this.#allowed) this.#follow(answer);
     else if (this.#track) this.#close("opening");
+    // A tablet that only watches has no camera to offer, so nothing is wrong there.
+    this.#panel.hidden = !isSecureContext && !this.#allowed;
     this.#show(answer?.error ?? answer?.say ?? "");
   }
 
