@@ -24,6 +24,11 @@ def masked(path: Path) -> Path:
     return Path(f"{found['scheme'] or 'address'}:…") if found and is_address(path) else path
 
 
+def masked_in(text: str) -> str:
+    """Text that another library wrote, with each URL in it cut down to its scheme."""
+    return re.sub(r"://\S*", ":…", text)
+
+
 def refuse_address(path: Path, remedy: str = "save it as a file first") -> None:
     """Raise `HrvError` for an address, without quoting it."""
     if is_address(path):

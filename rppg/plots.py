@@ -39,7 +39,17 @@ SHADES = 24  # few enough for Matplotlib to keep the key as vectors
 def pulse_wave(
     ax: Axes, result: Result, *, start_s: float | None = None, end_s: float | None = None
 ) -> None:
-    """Draw the pulse wave with its beats and gaps, whole or between two times."""
+    """Draw the pulse wave with its beats and gaps, whole or between two times.
+
+    Args:
+        ax: The Matplotlib axis to draw on.
+        result: From `rppg.analyze`.
+        start_s, end_s: The part to draw, in seconds from the first frame.
+
+    Raises:
+        NoPulseError: The result has no pulse.
+        HrvError: The end does not come after the start.
+    """
     _require_pulse(result)
     start_s = result.start_s if start_s is None else start_s
     end_s = result.end_s if end_s is None else end_s
@@ -75,7 +85,15 @@ def pulse_wave(
 
 
 def quality(ax: Axes, result: Result) -> None:
-    """Draw the quality score over time. It is 0 where there were no beats."""
+    """Draw the quality score over time. It is 0 where there were no beats.
+
+    Args:
+        ax: The Matplotlib axis to draw on.
+        result: From `rppg.analyze`.
+
+    Raises:
+        NoPulseError: The result has no pulse.
+    """
     _require_pulse(result)
     scores = [score for _, score in result.quality.over_time]
     edges_s = np.linspace(result.start_s, result.end_s, len(scores) + 1)
@@ -90,7 +108,12 @@ def block_map(ax: Axes, result: Result, *, picture: ArrayLike | None = None) -> 
     """Draw each block's share of the pulse wave on a face outline.
 
     Args:
+        ax: The Matplotlib axis to draw on.
+        result: From `rppg.analyze`.
         picture: The aligned face from `rppg.face_picture`, to draw in place of the outline.
+
+    Raises:
+        NoPulseError: The result has no pulse.
     """
     _require_pulse(result)
     share_pct = 100 * np.maximum(result.wave.block_weights, 0)

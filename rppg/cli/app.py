@@ -1,11 +1,29 @@
 """The entry point, which gathers the subcommands."""
 
 import sys
+from typing import Any
 
+from typer.core import TyperGroup
+
+from hrv.addresses import masked_in
 from hrv.cli.shell import EXIT_BAD_INPUT, new_app, print_error, run
 from rppg.cli.commands import analyze, compare, demo, live, monitor, synth
 
+
+class _Commands(TyperGroup):
+    """Usage errors quote their argument, which may be a camera's address with its password."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            if isinstance(message := getattr(error, "message", None), str):
+                vars(error)["message"] = masked_in(message)
+            raise
+
+
 app = new_app("Heart rate variability from ordinary video of a face.")
+app.info.cls = _Commands
 for command in (demo, analyze, live, monitor, compare, synth):
     command.register(app)
 

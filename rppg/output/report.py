@@ -116,7 +116,9 @@ def _cards(result: Result, earned: Earned | None) -> list[core.Card]:
     for key in earned.main_keys:
         name, unit = name_and_unit(key)
         interval = f"95 % interval {span(earned.ci95[key])}" if key in earned.ci95 else ""
-        cards.append(core.Card(name, number(earned.values[key]), unit, interval))
+        cards.append(
+            core.Card(name.removesuffix(" rate"), number(earned.values[key]), unit, interval)
+        )
     return cards
 
 

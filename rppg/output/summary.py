@@ -14,7 +14,7 @@ HEADLINES = {
     "rate_only": "Heart rate only: HRV cannot be told from this video",
     "none": "No pulse measured",
 }
-IN_PART = "Heart rate and part of HRV measured: no RMSSD from this video"
+IN_PART = "Heart rate and part of HRV, but no RMSSD"
 _STYLES = {"hrv": "bold green", "rate_only": "bold yellow", "none": "bold red"}
 
 

@@ -60,3 +60,11 @@ def test_a_password_reaches_no_message_and_no_file(rppg, clip, tmp_path):
     written = [path for path in (tmp_path / "out").rglob("*") if path.is_file()]
     assert written
     assert not any(b"secret" in path.read_bytes() for path in written)
+
+
+def test_a_usage_error_shows_no_password(rppg):
+    for before in ((), ("compare", "a", "b"), ("analyze", "a", "--fps")):
+        done = rppg(*before, "rtsp://ann:secret@127.0.0.1/live")
+        assert done.code == 2
+        assert "rtsp:…" in done.err
+        assert "secret" not in done.out + done.err
