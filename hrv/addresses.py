@@ -26,7 +26,7 @@ def masked(path: Path) -> Path:
 
 def masked_in(text: str) -> str:
     """Text that another library wrote, with each URL in it cut down to its scheme."""
-    return re.sub(r"://\S*", ":…", text)
+    return re.sub(r"://\S*?(?=[')]?\.?(\s|$))", ":…", text)
 
 
 def refuse_address(path: Path, remedy: str = "save it as a file first") -> None:

@@ -1,6 +1,6 @@
 """Options that `rppg analyze` and `rppg compare` share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,39 +14,21 @@ FpsOption = Annotated[
     float | None,
     typer.Option("--fps", help="Frame rate of numbered frames, or of a video without times."),
 ]
+
+
+def _of_reference(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Reading")
+
+
 ColumnOption = Annotated[
-    str | None,
-    typer.Option(
-        "--column",
-        metavar="NAME",
-        help="The reference's column or channel: name or number.",
-        rich_help_panel="Reading",
-    ),
+    str | None, _of_reference("--column", "NAME", "The reference's column or channel.")
 ]
 SignalOption = Annotated[
-    str | None,
-    typer.Option(
-        "--signal",
-        metavar="ecg|pulse",
-        help="The reference is a sampled signal: find its beats.",
-        rich_help_panel="Reading",
-    ),
+    str | None, _of_reference("--signal", "ecg|pulse", "The reference is a sampled signal.")
 ]
 RateOption = Annotated[
-    float | None,
-    typer.Option(
-        "--rate",
-        metavar="HZ",
-        help="Samples a second of a reference that has no times.",
-        rich_help_panel="Reading",
-    ),
+    float | None, _of_reference("--rate", "HZ", "Samples a second of a reference without times.")
 ]
 SampleRateOption = Annotated[
-    float | None,
-    typer.Option(
-        "--sample-rate",
-        metavar="HZ",
-        help="The same as --signal pulse --rate HZ.",
-        rich_help_panel="Reading",
-    ),
+    float | None, _of_reference("--sample-rate", "HZ", "The same as --signal pulse --rate HZ.")
 ]

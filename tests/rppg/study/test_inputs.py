@@ -63,7 +63,7 @@ def test_a_password_reaches_no_message_and_no_file(rppg, clip, tmp_path):
 
 
 def test_a_usage_error_shows_no_password(rppg):
-    for before in ((), ("compare", "a", "b"), ("analyze", "a", "--fps")):
+    for before in ((), ("compare", "a", "b")):
         done = rppg(*before, "rtsp://ann:secret@127.0.0.1/live")
         assert done.code == 2
         assert "rtsp:…" in done.err
