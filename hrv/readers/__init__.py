@@ -1,4 +1,4 @@
-"""Users' files: bytes (`text`), then cells (`table`), then intervals (`read`)."""
+"""Users' files: bytes (`text`), then cells (`table`), then intervals or a signal (`read`)."""
 
 from hrv.readers.beats import write_beats
 from hrv.readers.detect import read

@@ -18,7 +18,7 @@ _BEST_LEADS = ("ii", "mlii", "leadii")
 # A lead that gives less of its time than this is worth trying to better, with this many more.
 _GOOD_SHARE, _LEADS_TRIED = 0.9, 3
 # A stated rate and a given one may differ by this share and still be the same.
-SAME_RATE_SHARE = 0.02
+_SAME_RATE_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def kind_of(label: str) -> SignalKind | None:
 
 def stated_rate(name: str, own_hz: float, options: Options) -> float:
     """The rate of a format that states it, which `--rate` must not contradict."""
-    if options.rate_hz and abs(options.rate_hz / own_hz - 1) > SAME_RATE_SHARE:
+    if options.rate_hz and abs(options.rate_hz / own_hz - 1) > _SAME_RATE_SHARE:
         raise HrvError(f"{name} says that it has {own_hz:g} samples a second; leave out --rate")
     return own_hz
 
@@ -73,7 +73,7 @@ def read_channels(name: str, layout: str, channels: list[Channel], options: Opti
     notes = []
     if len(chosen) > 1 and recording.signal:
         label = quote(recording.signal.channel)
-        notes.append(f"The beats are those of {label}; --column chooses another channel.")
+        notes.append(f"The beats were found in channel {label}; --column chooses another.")
     return replace(recording, format=layout, warnings=(*notes, *recording.warnings))
 
 
@@ -93,7 +93,10 @@ def _choose(name: str, channels: list[Channel], options: Options) -> tuple[list[
             chosen = _unnamed(heading, [i for i in candidates if kinds[i] is None], candidates)
     own = kinds[chosen[0]]
     if options.signal and own and own != options.signal and options.column is None:
-        raise HrvError(f"{name}: {heading.labels(chosen)} is no {options.signal}; check --signal")
+        raise HrvError(
+            f"{name}: {heading.labels(chosen)} is named as another signal than --signal says;"
+            " check that, or name the channel with --column"
+        )
     kind = options.signal or own
     if kind is None:
         rate = "" if options.rate_hz else ", with --rate if the file does not give it"

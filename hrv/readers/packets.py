@@ -43,9 +43,10 @@ def _packets(header: list[str], columns: list[int], body: list[Row]) -> list[lis
         if len(stems) > 1:
             return None
     end = None if last == len(header) - 1 else last + 1
-    held = [[c for c in cells[first:end] if c.lower() not in MISSING] for _, cells in body]
-    if not any(len(cells) > 1 or re.search(r"[^\d.]", "".join(cells)) for cells in held):
+    plain = "".join(cell for _, cells in body for cell in cells[first:end])
+    if all(len(cells[first:end]) < 2 for _, cells in body) and not re.search(r"[^\d.]", plain):
         return None
+    held = [[c for c in cells[first:end] if c.lower() not in MISSING] for _, cells in body]
     if len(columns) > 1 and not _overflows([cells[first:end] for _, cells in body], held):
         return None
     packets = [

@@ -14,7 +14,7 @@ import numpy as np
 from hrv.arrays import Floats
 from hrv.errors import HrvError
 from hrv.readers import waves
-from hrv.readers.cells import MISSING, is_value
+from hrv.readers.cells import MISSING, is_value, thousands
 from hrv.readers.clock import is_clock_text
 from hrv.readers.options import Options
 from hrv.readers.split import COMMENT, UNSPLIT, delimiter_of, split, split_by
@@ -29,7 +29,7 @@ _HEAD_BYTES = 400_000
 _PIECE_CHARACTERS = 2_000_000
 
 # For a column of ISO dates, what turns a cell into seconds.
-_Dated = dict[int, Callable[[str], float]]
+_Dated = dict[int | str, Callable[[str], float]]
 
 
 def read_long_signal(path: Path, encoding: str | None, options: Options) -> Recording | None:
@@ -56,7 +56,8 @@ def read_long_signal(path: Path, encoding: str | None, options: Options) -> Reco
 def _pieces(
     path: Path, encoding: str, delimiter: str, top: Table, columns: Sequence[int]
 ) -> Iterator[Floats]:
-    dated = {
+    plain = not any(thousands(top.cells(column)) for column in columns)
+    dated: _Dated = {
         column: _seconds_since(next(cell for cell in top.cells(column) if is_value(cell)))
         for column in columns[1:]
         if is_clock_text(top, column)
@@ -68,7 +69,7 @@ def _pieces(
                 file.readline()
             while text := file.read(_PIECE_CHARACTERS) + file.readline(_PIECE_CHARACTERS):
                 text = text.rstrip("\x00\x1a").lstrip("\ufeff")
-                numbers = _quickly(text, delimiter, columns, dated)
+                numbers = _quickly(text, delimiter, columns, dated) if plain else None
                 yield (
                     _carefully(text, delimiter, top, line, columns, dated)
                     if numbers is None

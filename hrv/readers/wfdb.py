@@ -1,7 +1,7 @@
 """PhysioNet's WFDB records: a `.hea` header, its signal files, and its beat annotations.
 
-The `wfdb` package would add about 100 MB to an install, mostly pandas and network clients, to
-unpack a few integer layouts. They are unpacked here, and the tests hold the result to that package.
+The `wfdb` package would add over 60 MB to an install, mostly pandas, to unpack a few integer
+layouts. They are unpacked here, and the tests hold the result to that package.
 """
 
 import re
