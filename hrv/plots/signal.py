@@ -57,8 +57,8 @@ def signal_overview(ax: Axes, analysis: Analysis) -> None:
     first, last = int(start_s * signal.rate_hz), int(end_s * signal.rate_hz)
     edges = np.unique(np.linspace(first, last, 2 * TIME_COLUMNS, endpoint=False).astype(int))
     low, high = (pick.reduceat(signal.values[:last], edges) for pick in (np.fmin, np.fmax))
-    # Pale enough for a gap to show through.
-    ax.fill_between(edges / signal.rate_hz, low, high, color=TEAL, linewidth=0, alpha=0.55)
+    # Pale enough for a gap to show through; the edge keeps a short or smooth signal visible.
+    ax.fill_between(edges / signal.rate_hz, low, high, color=TEAL, linewidth=0.4, alpha=0.55)
     _finish(ax, analysis, start_s, end_s)
 
 
