@@ -6,9 +6,6 @@ from typing import Annotated
 
 import typer
 
-from hrv.cli.reading import EncodingOption as EncodingOption
-from hrv.cli.reading import SheetOption as SheetOption
-from hrv.cli.reading import UnitOption as UnitOption
 from hrv.errors import HrvError
 
 _ANALYSIS, _NORMS = "Analysis", "Norms"

@@ -45,7 +45,7 @@ def save_analyses(folder: Path, whole: "Analysis", segments: Sequence["Analysis"
     write_repaired(folder, whole)
     if segments:
         document = {**HEADER, "segments": [segment.to_dict() for segment in segments]}
-        write_result(folder, document, segments_html(segments))
+        write_result(folder, document, segments_html(segments, whole=whole))
     else:
         write_result(folder, whole.to_dict(), analysis_html(whole))
 

@@ -1,8 +1,5 @@
 """The report's plots. Each draws on the Matplotlib axis that it is given, and on nothing else.
 
-    >>> from matplotlib.figure import Figure
-    >>> hrv.plots.tachogram(Figure().add_subplot(), hrv.analyze("morning.txt"))
-
 A plot of something that was not measured raises `HrvError` with the reason.
 """
 

@@ -27,6 +27,19 @@ def tachogram(ax: Axes, analysis: Analysis) -> None:
 
     A replaced interval beyond the scale is a triangle at the edge. A long recording is drawn
     as the median and the range of each moment.
+
+    Args:
+        ax: The axis to draw on.
+        analysis: What `hrv.analyze` returns.
+
+    Raises:
+        HrvError: The recording has no HRV.
+
+    Example:
+        >>> import hrv
+        >>> from matplotlib.figure import Figure
+        >>> analysis = hrv.analyze([800, 830, 850, 820, 790] * 20)
+        >>> tachogram(Figure().add_subplot(), analysis)
     """
     require_hrv(analysis)
     series = analysis.repaired
@@ -53,7 +66,21 @@ def tachogram(ax: Axes, analysis: Analysis) -> None:
 
 
 def poincare(ax: Axes, analysis: Analysis) -> None:
-    """Draw each interval against the one before, never across a gap, with the SD1-SD2 ellipse."""
+    """Draw each interval against the one before, never across a gap, with the SD1-SD2 ellipse.
+
+    Args:
+        ax: The axis to draw on.
+        analysis: What `hrv.analyze` returns.
+
+    Raises:
+        HrvError: The recording has no HRV, or no successive intervals.
+
+    Example:
+        >>> import hrv
+        >>> from matplotlib.figure import Figure
+        >>> analysis = hrv.analyze([800, 830, 850, 820, 790] * 20)
+        >>> poincare(Figure().add_subplot(), analysis)
+    """
     require_hrv(analysis)
     series, indices = analysis.repaired, analysis.indices
     paired = ~series.after_gap[1:]

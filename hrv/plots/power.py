@@ -26,6 +26,19 @@ def spectrum(ax: Axes, analysis: Analysis) -> None:
     """Draw the spectrum with the bands that were measured, and the breathing peak if it has one.
 
     Where timing noise was taken out, its level is a dotted line.
+
+    Args:
+        ax: The axis to draw on.
+        analysis: What `hrv.analyze` returns.
+
+    Raises:
+        HrvError: The recording gave no spectrum.
+
+    Example:
+        >>> import hrv
+        >>> from matplotlib.figure import Figure
+        >>> analysis = hrv.analyze([800, 830, 850, 820, 790] * 20)
+        >>> spectrum(Figure().add_subplot(), analysis)
     """
     require_hrv(analysis)
     if (method := spectrum_method(analysis)) is None:

@@ -59,7 +59,21 @@ def position_text(placed: Placement) -> str:
 
 
 def normal_ranges(ax: Axes, analysis: Analysis) -> None:
-    """Draw each index, with its 95 % interval, on its normal range at this heart rate."""
+    """Draw each index, with its 95 % interval, on its normal range at this heart rate.
+
+    Args:
+        ax: The axis to draw on.
+        analysis: What `hrv.analyze` returns.
+
+    Raises:
+        HrvError: The recording was not compared with a set that has limits.
+
+    Example:
+        >>> import hrv
+        >>> from matplotlib.figure import Figure
+        >>> analysis = hrv.analyze([800, 830, 850, 820, 790] * 20, norms="athletes")
+        >>> normal_ranges(Figure().add_subplot(), analysis)
+    """
     placements = analysis.norms.indices if analysis.norms else {}
     rows = [(key, one, gauge) for key, one in placements.items() if (gauge := norm_gauge(one))]
     if not rows:

@@ -66,7 +66,20 @@ class Card:
 
 
 def analysis_html(analysis: Analysis, *, person_name: str | None = None) -> str:
-    """The report of one recording."""
+    """The report of one recording.
+
+    Args:
+        analysis: What `hrv.analyze` returns.
+        person_name: Whose recording it is.
+
+    Returns:
+        The page, as HTML that needs no other file.
+
+    Example:
+        >>> import hrv
+        >>> "RMSSD" in analysis_html(hrv.analyze([800, 830, 850, 820, 790] * 20))
+        True
+    """
     recording, series = analysis.recording, analysis.series
     return render(
         "analysis.html",

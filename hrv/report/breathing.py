@@ -16,7 +16,21 @@ RANK_STOPS = (0.2, 0.4, 0.6, 0.8)
 
 
 def breathing_html(test: BreathingTest, *, person_name: str | None = None) -> str:
-    """The report of a breathing test."""
+    """The report of a breathing test.
+
+    Args:
+        test: What `hrv.breathing_test` returns.
+        person_name: Whose recordings they are.
+
+    Returns:
+        The page, as HTML that needs no other file.
+
+    Example:
+        >>> import hrv, numpy as np
+        >>> phases = [1000 + 50 * np.sin(np.arange(120) * np.pi * n / 30) for n in (12, 6, 15)]
+        >>> "6 a minute" in breathing_html(hrv.breathing_test(*phases))
+        True
+    """
     free = test.analyses["spontaneous"]
     recordings = {PHASE_NAMES[phase]: _described(one) for phase, one in test.analyses.items()}
     return render(

@@ -11,14 +11,32 @@ from hrv.plots import style
 from hrv.report import analysis as single
 from hrv.report.charts import PAGE_WIDTH_IN, inline_svg
 from hrv.report.page import render
+from hrv.report.signal import signal_section
 from hrv.result import Analysis
 
 CARD_KEYS = ("mean_hr_bpm", "rmssd_ms", "sdnn_ms")
 TABLE_KEYS = (*CARD_KEYS, "fft.lf_ms2", "fft.hf_ms2")
 
 
-def segments_html(segments: Sequence[Analysis], *, person_name: str | None = None) -> str:
-    """The course of the main indices, and a row for each segment."""
+def segments_html(
+    segments: Sequence[Analysis], *, person_name: str | None = None, whole: Analysis | None = None
+) -> str:
+    """The course of the main indices, and a row for each segment.
+
+    Args:
+        segments: What `hrv.analyze_segments` yields.
+        person_name: Whose recording it is.
+        whole: The analysis of all the segments as one. With it, an ECG or pulse signal is shown.
+
+    Returns:
+        The page, as HTML that needs no other file.
+
+    Example:
+        >>> import hrv
+        >>> segments = list(hrv.analyze_segments([980, 1010, 1030, 1000, 980] * 24, 60))
+        >>> "2 of 2 segments" in segments_html(segments)
+        True
+    """
     recording = segments[0].recording
     verdicts = [single.verdict_of(segment) for segment in segments]
     sound = [one for one, verdict in zip(segments, verdicts, strict=True) if verdict.tone == "good"]
@@ -56,6 +74,7 @@ def segments_html(segments: Sequence[Analysis], *, person_name: str | None = Non
         chart=inline_svg("Indices over time", draw, size_in=size_in, rows=len(courses)),
         keys=[key for key in TABLE_KEYS if any(_course([one], key) for one in segments)],
         rows=rows,
+        signal=whole and signal_section(whole),
         settings={"File format": recording.format} | single.settings_facts(segments[0].settings),
     )
 

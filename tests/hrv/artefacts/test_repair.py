@@ -120,15 +120,11 @@ def test_a_stray_interval_is_not_joined_to_a_sound_one():
 def test_a_repair_never_makes_a_new_outlier(rule):
     rng = np.random.default_rng(0)
     rr_ms = sinus_rhythm(rng, rmssd_ms=20, seconds=80)
-    reach_ms = np.ptp(rr_ms)
-    for _ in range(150):
-        spoilt_ms = np.insert(rr_ms, rng.integers(80), rng.uniform(100, 2600, rng.integers(1, 3)))
-        for change in repair(hrv.RRSeries.from_intervals(spoilt_ms), rule)[1].changes:
-            # It may lean on a neighbour that the rule let pass, but never lies beyond one.
-            sound_ms = [ms for ms in spoilt_ms if ms not in change.before_ms]
-            assert all(
-                min(sound_ms) - reach_ms < ms < max(sound_ms) + reach_ms for ms in change.after_ms
-            )
+    for stray_ms in np.arange(100, 2600, 17):
+        spoilt = hrv.RRSeries.from_intervals(np.insert(rr_ms, rng.integers(80), stray_ms))
+        for change in repair(spoilt, rule)[1].changes:
+            # Three SDs of the steps.
+            assert all(rr_ms.min() - 60 < ms < rr_ms.max() + 60 for ms in change.after_ms), change
 
 
 @pytest.mark.parametrize(
