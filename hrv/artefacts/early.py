@@ -84,9 +84,11 @@ def _search(series: RRSeries, suspect: Bools, scale: Floats) -> list[Fix]:
     drops = (due_ms - rr_ms > drop_ms) & (level_ms - rr_ms > drop_ms / 2)
     deep_ms, long_ms = usual_ms - run_drop_ms, level_ms + drop_ms
     misdetected = rr_ms < REFRACTORY_SHARE * level_ms
-    # In a fast run, too, two intervals make about one; but there a third is as short.
+    # Two early beats can also add up to about one interval, but a third or a pause follows them.
     split = rr_ms + np.minimum(before_ms, next_ms) < SPLIT_INTERVALS * level_ms
-    misdetected |= split & ~((next_ms < deep_ms) & (np.roll(next_ms, -1) < deep_ms))
+    after_ms = np.roll(next_ms, -1)
+    followed = (after_ms < deep_ms) | (after_ms > level_ms + run_drop_ms)
+    misdetected |= split & ~((next_ms < deep_ms) & followed)
     fixes: list[Fix] = []
     free = 0
     for first in np.flatnonzero(drops & ~misdetected).tolist():

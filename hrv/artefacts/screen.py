@@ -33,6 +33,8 @@ JUMPS_RAISE_RMSSD = 1.5
 # Past this share of the interval, RMSSD is all jumps. At 70 bpm the 95th percentile of children
 # (Gąsior et al. 2018) is 19 %, and that of athletes is lower.
 MAX_RMSSD_SHARE = 0.22
+# Among frequent early beats, up to this share of the other intervals may be left out as jumps.
+MAX_JUMPS_LEFT_OUT = 0.15
 
 Doubt = Literal["irregular", "artefacts", "jumps"]
 DOUBTS: dict[Doubt, str] = {
@@ -104,10 +106,17 @@ def screen(series: RRSeries, rule: str) -> Screened:
 
 
 def _normal_beats_only(series: RRSeries, early: list[Fix], rule: str) -> list[Fix]:
-    """Gaps for the early beats and their pauses, and for what the rule finds among the rest."""
+    """Gaps for the early beats and their pauses, and for what is wrong among the rest."""
     kept = np.flatnonzero(normal := ~covered(early, len(series)))
     rest = [f._replace(first=int(kept[f.first])) for f in propose(series.select(normal), rule)]
-    return sorted((fix._replace(into=0) for fix in early + rest), key=lambda fix: fix.first)
+    fixes = [fix._replace(into=0) for fix in early + rest]
+    # A few jumps that remain are likely early beats too. Many mean that the rest is not normal.
+    kept = np.flatnonzero(normal := ~covered(fixes, len(series)))
+    jumps = _jumps(series.select(normal), series.end_s[[fix.first for fix in early]])
+    beside = jumps | np.roll(jumps, -1)
+    if beside.sum() <= MAX_JUMPS_LEFT_OUT * len(kept):
+        fixes += [Fix("dropout", first, 1, 0) for first in kept[beside].tolist()]
+    return sorted(fixes, key=lambda fix: fix.first)
 
 
 def _jumps(series: RRSeries, early_s: Floats) -> Bools:

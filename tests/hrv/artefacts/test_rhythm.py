@@ -78,7 +78,9 @@ def test_no_hrv_is_given_where_no_normal_beats_follow_one_another(name):
     assert result.heart_rate_bpm == pytest.approx(75, abs=1)
 
 
-@pytest.mark.parametrize("run_ms", [[560, 1040], [600, 830], [520, 500, 1150], [450] * 12 + [1000]])
+@pytest.mark.parametrize(
+    "run_ms", [[560, 1040], [600, 830], [520, 500, 1150], [540, 425, 1320], [450] * 12 + [1000]]
+)
 @pytest.mark.parametrize("sd_ms", [0, 12])
 def test_early_beats_of_each_shape_leave_the_normal_beats_rmssd(run_ms, sd_ms):
     rng = np.random.default_rng(3)
