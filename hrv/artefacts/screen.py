@@ -131,7 +131,7 @@ def _jumps(series: RRSeries, early_s: Floats) -> Bools:
     sizes_ms = np.abs(np.diff(rr_ms, prepend=rr_ms[0]))
     usual_ms, calm_sd_ms = np.median(rr_ms), np.quantile(sizes_ms[paired], 0.25) / QUARTILE_SD
     if np.mean(sizes_ms[paired] ** 2) > (MAX_RMSSD_SHARE * usual_ms) ** 2:
-        return paired & (sizes_ms > MAX_RMSSD_SHARE * float(usual_ms))
+        return np.asarray(paired & (sizes_ms > MAX_RMSSD_SHARE * usual_ms))
     limit_ms = max(JUMP_SD * calm_sd_ms, JUMP_SHARE * usual_ms)
     before_ms = np.append(np.full(DROP_BEATS, usual_ms), rr_ms[:-1])
     lowest_ms = np.lib.stride_tricks.sliding_window_view(before_ms, DROP_BEATS).min(axis=1)

@@ -49,6 +49,8 @@ _BAND_EDGES = (0.22, 0.11, 0.045, 0.022)
 _CLIFF = 120.0
 # A heart and its recorder make noise of more than this SD; above it, the cliff must be higher.
 _FLOOR_MS = 2.0
+# A computed tone has no noise at all, so even its leakage would be a cliff without this least SD.
+_LEAST_FLOOR_MS = 0.1
 # Each step of such a curve correlates at least this well with the next.
 _SMOOTH = 0.4
 # In fewer bins than this, a few lines would fill the band.
@@ -101,7 +103,7 @@ def is_resampled(rr_ms: Floats) -> bool:
     power /= 4 * np.sin(np.pi * frequency) ** 2  # back from steps to values
     for edge in _BAND_EDGES:
         band = power[(frequency > edge / 3) & (frequency < edge)]
-        floor = np.median(power[frequency > min(3 * edge, 0.4)])
+        floor = max(np.median(power[frequency > min(3 * edge, 0.4)]), _LEAST_FLOOR_MS**2)
         if len(band) < _FEWEST_BINS:
             break
         level = np.quantile(band, 0.3)

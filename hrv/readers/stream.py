@@ -91,7 +91,7 @@ def _quickly(text: str, delimiter: str, columns: Sequence[int], dated: _Dated) -
     mark = {" ": None, UNSPLIT: "\t"}.get(delimiter, delimiter)
     with suppress(ValueError, TypeError), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about empty lines, which the count below shows too
-        numbers = np.loadtxt(
+        numbers: Floats = np.loadtxt(
             lines,
             delimiter=mark,
             usecols=columns,
