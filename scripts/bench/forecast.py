@@ -12,15 +12,14 @@ VERDICTS = ("hrv", "rate_only", "none")
 
 
 def outcome(traces):
-    """The forecast from the first seconds, and the verdict on up to a minute that follows them."""
-    start_s = traces.time_s[0] + SETUP_S
-    made = forecast(analyze_traces(traces.between(0, start_s)), "supine")
-    return made.chance, analyze_traces(traces.between(start_s, start_s + CHECK_S)).quality.verdict
+    """The forecast from the first seconds, and the verdict on the minute that begins with them."""
+    made = forecast(analyze_traces(traces.between(0, SETUP_S)), "supine")
+    return made.chance, analyze_traces(traces.between(0, CHECK_S)).quality.verdict
 
 
 def main(argv) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=2, help="people, each through every recorder")
+    parser.add_argument("--seeds", type=int, default=4, help="people, each through every recorder")
     videos = sorted(bank.DATA.glob("ubfc/*/vid.mp4"))
     for person in map(scenes.everyday_person, range(parser.parse_args(argv).seeds)):
         videos += bank.rendered_together([scenes.through(one, person) for one in scenes.RECORDERS])

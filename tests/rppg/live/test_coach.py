@@ -102,6 +102,13 @@ def test_frequent_early_beats_get_no_green_headline_and_stay_out_of_the_trend(se
     assert "left out of the trend" in served.get("/standing").text
 
 
+def test_an_adults_norms_do_not_claim_to_allow_for_heart_rate(served):
+    drop(served, "morning.txt", rr_file(), age=40, sex="male")
+    page = served.get("/result").text
+    assert "Norms: adults, not corrected for heart rate" in page
+    assert "Normal at" not in page
+
+
 def test_an_old_file_keeps_its_own_day_and_a_second_drop_adds_nothing(served, db):
     changed_s = dt.datetime(2024, 3, 1, 7).timestamp()
     for _ in range(2):
