@@ -13,6 +13,7 @@ from hrv.pulse.placement import Placement
 from hrv.pulse.rate import RatePath
 from hrv.pulse.stretch import foot_times
 from hrv.pulse.timing import time_beats
+from hrv.robust import SD_PER_MAD
 
 MIN_STRETCH_S = 1.5  # a shorter glimpse of the face is not searched for beats
 MIN_BEATS = 4
@@ -23,10 +24,11 @@ ROUGH_HZ, ROUGH_ROUNDS = 240, 1
 # While learning, successive intervals may differ by about this share of the period.
 LEARNING_CHANGE_SHARE = 0.12
 # Past this timing noise, free timing is worse than letting neighbours steady each other.
-STEADY_ABOVE_S = 0.013
+SMOOTH_ABOVE_S = 0.013
+# Unless it makes less than this share of the changes' variance: then there is little to gain.
+MIN_NOISE_SHARE = 0.2
 # Intervals are taken to change by at least this share of the period from beat to beat.
 MIN_CHANGE_SHARE = 0.03
-SD_PER_MEDIAN_SIZE = 1.48
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class BeatFit:
         opens: True for the first beat of each stretch.
         raw_heights: Each beat's height over the mean, as the wave alone gives it.
         timing_sd_s: The noise of free timing at each beat.
-        steadied: Whether noise was so heavy that the times are smoothed.
+        smoothed: Whether noise was so heavy that the times are smoothed.
         evidence: The mean beat's energy over the noise: its signal-to-noise ratio, squared.
     """
 
@@ -46,7 +48,7 @@ class BeatFit:
     opens: Bools
     raw_heights: Floats
     timing_sd_s: Floats
-    steadied: bool
+    smoothed: bool
     evidence: float
 
 
@@ -65,10 +67,10 @@ def fit_beats(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) -> Beat
     free = time_beats(model, beats, change_sd_s=None, passes=2)
     variance_s2 = _variance_s2(model, free)
     usual_s2 = float(np.median(variance_s2))
-    steadied = usual_s2 > STEADY_ABOVE_S**2
-    if steadied:
-        changes_s = free.changes() / model.fine_hz
-        seen_s2 = (SD_PER_MEDIAN_SIZE * np.median(np.abs(changes_s))) ** 2 if len(changes_s) else 0
+    changes_s = free.changes() / model.fine_hz
+    seen_s2 = (SD_PER_MAD * np.median(np.abs(changes_s))) ** 2 if len(changes_s) else 0.0
+    smoothed = usual_s2 > SMOOTH_ABOVE_S**2 and 6 * usual_s2 > MIN_NOISE_SHARE * seen_s2
+    if smoothed:
         change_s2 = max(seen_s2 - 6 * usual_s2, (MIN_CHANGE_SHARE * model.period_s) ** 2)
         beats = time_beats(model, beats, change_sd_s=np.sqrt(change_s2), passes=5)
     else:
@@ -80,7 +82,7 @@ def fit_beats(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) -> Beat
         opens=beats.opens,
         raw_heights=beats.heights + model.match(beats)[beats.steps] / evidence,
         timing_sd_s=np.sqrt(variance_s2),
-        steadied=steadied,
+        smoothed=smoothed,
         evidence=evidence,
     )
 

@@ -54,7 +54,7 @@ def select_beats(fit: BeatFit, time_s: Floats, seen: Bools) -> Beats:
         return inside
 
     usable = fit.timing_sd_s < max(NOISY_S, NOISY_OVER_USUAL * float(np.median(fit.timing_sd_s)))
-    if not fit.steadied:
+    if not fit.smoothed:
         usable &= in_view(beat_s - EDGE_BEFORE_S) & in_view(beat_s + EDGE_AFTER_S)
     kept = np.flatnonzero(shown & in_view(beat_s))
     opened = np.cumsum(fit.opens)[kept]
@@ -62,4 +62,4 @@ def select_beats(fit: BeatFit, time_s: Floats, seen: Bools) -> Beats:
     after_gap = (np.diff(kept, prepend=kept[:1]) > 2) | (np.diff(opened, prepend=opened[:1]) > 0)
     spread = float(np.hypot(MODEL_SPREAD, CHANCE_SPREAD / np.sqrt(max(1, len(kept)))))
     noise_ms = 1000 * fit.timing_sd_s[kept]
-    return Beats(beat_s[kept], usable[kept], after_gap, noise_ms, spread, fit.steadied)
+    return Beats(beat_s[kept], usable[kept], after_gap, noise_ms, spread, fit.smoothed)

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import hrv
 from hrv.noise.compensate import estimate
+from hrv.noise.level import least_rmssd_ms
 from scripts.bench.hrv_accuracy import coverage, sinus_rhythm, with_timing_noise
 
 
@@ -12,10 +15,16 @@ def noisy(seed, sd_ms, spread=0.0, **rhythm):
     return hrv.analyze(rr_ms).indices, with_timing_noise(rng, rr_ms, sd_ms, spread)
 
 
+def of_pulse(series):
+    return estimate(series, hrv.Settings(), {"rmssd_ms"}, of_heart=False)[0]
+
+
 def test_intervals_cover_the_truth_over_varied_runs(monkeypatch):
-    # These series lose no beats and have no error of gain, so the noise's own part is on trial.
+    # These series lose no beats and have no gain or delay, so the noise's own part is on trial.
     monkeypatch.setattr("hrv.noise.compensate.GAIN_SD", 0)
     monkeypatch.setattr("hrv.noise.compensate.UNTIMED_AT_ENDS", 0)
+    monkeypatch.setattr("hrv.noise.compensate.MAX_DELAY_SHARE", 0)
+    monkeypatch.setattr("hrv.noise.compensate.DELAY_SD_MS", 0)
     results = coverage(np.random.default_rng(7), 70)
     held = {key: rows[~np.isnan(rows[:, 0]), 0] for key, rows in results.items()}
     for key, hits in held.items():
@@ -65,12 +74,50 @@ def test_slight_noise_keeps_entropy_and_none_changes_nothing():
         truth.sample_entropy, rel=0.1
     )
     truth, series = noisy(0, 0)
-    assert hrv.analyze(series).indices.flat() == pytest.approx(truth.flat(), rel=1e-4)
+    known = {key: value for key, value in truth.flat().items() if value is not None}
+    found = hrv.analyze(series).indices.flat()
+    assert {key: found[key] for key in known} == pytest.approx(known, rel=1e-4)
 
 
 def test_doubt_about_the_level_widens_the_interval():
-    sure, unsure = (hrv.analyze(noisy(0, 8, s)[1]).ci95["rmssd_ms"] for s in (0, 0.25))
-    assert np.ptp(unsure) > 2 * np.ptp(sure)
+    sure, unsure = (of_pulse(noisy(0, 8, spread)[1]).ci95["rmssd_ms"] for spread in (0, 0.25))
+    # The series bounds the noise from above, so the doubt counts for less than it is stated.
+    assert np.ptp(unsure) > 1.3 * np.ptp(sure)
+
+
+def test_the_series_shows_noise_that_was_understated():
+    held, errors_ms = [], []
+    for seed in range(20):
+        truth, series = noisy(seed, 15, rmssd_ms=17, seconds=90)
+        hopeful = replace(series, timing_sd_ms=series.timing_sd_ms / 2, timing_sd_spread=0.3)
+        found = of_pulse(hopeful)
+        low_ms, high_ms = found.ci95.get("rmssd_ms", (0, np.inf))
+        held.append(low_ms < truth.rmssd_ms < high_ms)
+        errors_ms.append(least_rmssd_ms(hopeful) - truth.rmssd_ms)
+    # The stated noise alone would leave 36 ms of the 17.
+    assert sum(held) >= 18
+    assert np.median(errors_ms) < 0
+
+
+@pytest.mark.parametrize("rhythm", ["breathing at 0.4 of the heart rate", "irregular"])
+def test_a_rough_heart_is_not_taken_for_noise(rhythm):
+    rng = np.random.default_rng(0)
+    swing = rng.normal(size=100) if rhythm == "irregular" else np.sin(0.8 * np.pi * np.arange(100))
+    rr_ms = 1200 + 50 * swing
+    found = of_pulse(with_timing_noise(rng, rr_ms, 5, 0.15))
+    true_ms = np.sqrt(np.mean(np.diff(rr_ms) ** 2))
+    assert found.ci95["rmssd_ms"] == pytest.approx((true_ms, true_ms), rel=0.1)
+
+
+def test_intervals_reach_down_to_the_heart_behind_a_delayed_pulse():
+    breath = np.sin(2 * np.pi * np.arange(201) / 4.5)
+    heart_s = np.cumsum(0.9 - 0.025 * np.roll(breath, 1))
+    # A delay of 3 ms SD, in the phase that raises RMSSD.
+    pulse_s = heart_s + 0.003 * np.sqrt(2) * breath
+    found = hrv.analyze(hrv.RRSeries.from_beats(pulse_s, timing_sd_ms=np.full(201, 0.3)))
+    heart_ms, pulse_ms = (1000 * np.diff(time_s, 2).std() for time_s in (heart_s, pulse_s))
+    assert found.indices.rmssd_ms == pytest.approx(pulse_ms, abs=0.2)
+    assert found.ci95["rmssd_ms"][0] < heart_ms < pulse_ms - 3
 
 
 def test_a_beats_file_gives_the_very_same_numbers(tmp_path):
