@@ -16,11 +16,13 @@ from hrv.series import Recording, Verdict
 from rppg.methods.adaptive import adaptive
 from rppg.methods.outcome import Outcome
 from rppg.methods.published import published
+from rppg.pulse.repeats import without_repeats
 from rppg.pulse.wave import PulseWave, no_wave
 from rppg.quality import verdict as rules
 from rppg.quality.assess import assess
 from rppg.quality.conditions import Conditions
 from rppg.quality.factors import Reason
+from rppg.quality.partial import Partial
 from rppg.quality.posture import POSTURES
 from rppg.result import Result
 from rppg.traces.extract import Progress, extract_traces
@@ -49,11 +51,11 @@ def analyze(
     A video with no face or no pulse gives a result whose verdict is `none`, with the reason.
 
     Args:
-        video: A video file, or a folder of frames.
+        video: A video file, a folder of frames, or the `traces.npz` that was kept of one.
         method: `adaptive`, or `published` for the method of Moreno et al. 2015.
         posture: `supine`, `sitting`, or `auto` to guess.
         start_s, end_s: Analyse only this part. Times stay in seconds from the first frame.
-        fps: Frame rate of a folder of frames whose names hold no times.
+        fps: Frame rate of a video or a folder of frames that has no times of its own.
         person: Age, sex and whether an athlete, to choose norms.
         norms: A norm set's name or file.
         breathing: The protocol that was followed: `free`, or `paced-N` for N a minute.
@@ -112,7 +114,8 @@ def analyze_traces(
     check_options(method=method, posture=posture, person=person, norms=norms, breathing=breathing)
     if posture == "auto" and person is not None and person.posture in POSTURES:
         posture = person.posture
-    conditions = Conditions.of(traces)
+    frames, traces = len(traces), without_repeats(traces)
+    conditions = Conditions.of(traces, repeated_frames=frames - len(traces))
     start_s, end_s = traces.time_s[[0, -1]].tolist() if len(traces) else (0.0, 0.0)
     result = partial(
         Result, method, video=traces.video, conditions=conditions, start_s=start_s, end_s=end_s
@@ -150,7 +153,15 @@ def analyze_traces(
     analysis = through_core(judge, "adaptive", "hrv")
     objection = rules.against_hrv(judge, analysis, conditions.face_s)
     verdict: Verdict = "rate_only" if objection else "hrv"
-    deciding = [objection] if objection else [rules.IRREGULAR] if analysis.irregular else []
+    deciding = [objection] if objection else []
+    if analysis.irregular and rules.well_timed(judge.beats):
+        deciding.append(rules.irregular(analysis))
+    slow = None
+    if objection:
+        why = rules.against_slow_indices(analysis, conditions.face_s)
+        if method == "published":
+            why = "the published method cannot say how sure its indices are"
+        slow = Partial.nothing(why) if why else Partial.of(analysis)
     lost_share = rules.lost_share(analysis, conditions.face_s)
 
     if method == "published":
@@ -174,4 +185,5 @@ def analyze_traces(
         lost_share=lost_share,
     )
     recording = replace(analysis.recording, quality_score=quality.score)
-    return result(quality, outcome.beats, outcome.wave, replace(analysis, recording=recording))
+    analysis = replace(analysis, recording=recording)
+    return result(quality, outcome.beats, outcome.wave, analysis, partial=slow)

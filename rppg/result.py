@@ -21,6 +21,8 @@ HRV_KEYS: dict[str, Any] = {
     "ci95": {},
     "unavailable": {},
     "irregular": None,
+    "rhythm": None,
+    "doubt": None,
     "norms": None,
     "context": None,
     "person": None,

@@ -18,13 +18,13 @@ from hrv.pulse.select import is_rhythm, select_beats
 from hrv.pulse.windows import join, no_beats, windows
 from rppg.methods.outcome import Outcome
 from rppg.pulse.candidates import RATE_BAND_HZ, candidates, skin_colour
-from rppg.pulse.codec import codec_spread, stepping
+from rppg.pulse.codec import codec_doubt, stepping
 from rppg.pulse.life import LifeTest, SignsOfLife, in_the_skin
 from rppg.pulse.signals import Signals
 from rppg.pulse.wave import PulseWave, no_wave
 from rppg.pulse.weights import BandFit
 from rppg.traces.blocks import COLUMNS, ROWS
-from rppg.traces.traces import Traces
+from rppg.traces.traces import Traces, VideoInfo
 
 RATE_ROUNDS = 2
 SHAPE_ROUNDS = 2
@@ -33,6 +33,7 @@ SHAPE_ROUNDS = 2
 LOWEST_EDGE = 0.55
 UPPER_EDGES = (1.55, 3.5)
 HIGHEST_EDGE_HZ = 5.5
+FRAME_TIME_SPREAD = 0.5  # relative error of the noise, where poor frame times make all of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,7 @@ def _measure(traces: Traces) -> _Piece | None:
     seen, rate_hz = signals.seen, signals.rate_hz
     colour = skin_colour(signals)
     wave, path, life = _find_rate(signals, colour)
-    if not life.like_blood:
+    if not life.alive:
         return None
 
     # Taken before the wave is fitted to its own beats, which makes any rhythm clearer.
@@ -95,17 +96,29 @@ def _measure(traces: Traces) -> _Piece | None:
     beats, stepped = select_beats(fit, signals.time_s, present), stepping(traces)
     if not (len(beats) and is_rhythm(fit, clarity, seen.sum() / rate_hz, stepped)):
         return None
-    spread = math.hypot(beats.timing_sd_spread, codec_spread(stepped, traces.video.bits_per_pixel))
-    beats = replace(beats, timing_sd_spread=spread)
+    beats = _with_recorder_doubt(beats, stepped, traces.video)
     return _Piece(signals.time_s[seen], wave[seen], shares, beats, life.strength_pct)
 
 
+def _with_recorder_doubt(beats: Beats, stepped: float, video: VideoInfo) -> Beats:
+    """Add the noise that the wave cannot show: a codec's, and that of the frames' times."""
+    assert beats.timing_sd_ms is not None
+    factor, spread = codec_doubt(stepped, video.bits_per_pixel)
+    # Smoothing has taken much of a codec's extra noise out again.
+    wave_ms2 = (beats.timing_sd_ms * (1 if beats.smoothed else factor)) ** 2
+    # The frames' error is only known to lie between none and its stated size.
+    frames_ms2 = video.time_error_sd_ms**2 / 2
+    frames_share = frames_ms2 / (frames_ms2 + np.median(wave_ms2) + 1e-30)
+    spread = math.hypot(beats.timing_sd_spread, spread, FRAME_TIME_SPREAD * frames_share)
+    return replace(beats, timing_sd_ms=np.sqrt(wave_ms2 + frames_ms2), timing_sd_spread=spread)
+
+
 def _find_rate(signals: Signals, colour: Floats) -> tuple[Floats, RatePath, SignsOfLife]:
-    """Start from the clearest rhythm that has the colour of blood, and sharpen it."""
+    """Start from the clearest rhythm that shows signs of life, and sharpen it."""
     seen, rate_hz = signals.seen, signals.rate_hz
     paths = [follow_rate(guess, seen, rate_hz) for guess in candidates(colour, rate_hz)]
     test = LifeTest(signals)
-    path = max(paths, key=lambda path: (test(path).like_blood, path.clarity))
+    path = max(paths, key=lambda path: (test(path).alive, path.clarity))
     band = BandFit(signals, RATE_BAND_HZ)
     for _ in range(RATE_ROUNDS):
         wave, _ = band.predict(path.carrier())

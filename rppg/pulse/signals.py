@@ -10,7 +10,8 @@ from hrv.arrays import Bools, Floats
 from hrv.pulse.grid import PULSE_BAND_HZ, Grid
 from hrv.pulse.loudness import calming
 from rppg.face.geometry import FACE_CENTRE
-from rppg.traces.blocks import BLOCKS, SKIN, tiles_clear_of
+from rppg.pulse.codec import KeyFrames
+from rppg.traces.blocks import BLOCK_X_PX, BLOCK_Y_PX, BLOCKS, SKIN, tiles_clear_of
 from rppg.traces.traces import Samples, Traces
 
 # Added before taking logs, so that a black block's noise stays finite.
@@ -20,6 +21,10 @@ BLACK_LEVEL = 4.0
 STEP_LIMIT, WHOLE_STEP_LIMIT = 3.0, 1.7
 LARGE_PERCENTILE = 97  # upstrokes fill more than 3 % of the time at any rate
 MIN_ROOM_TILES = 6  # with fewer, a tile of bare skin could pass for the room
+# The blocks that are seldom skin: outside a generous oval, and beside the neck.
+SURROUND: Bools = (((BLOCK_X_PX - 80) / 80) ** 2 + ((BLOCK_Y_PX - 98) / 105) ** 2 > 1) & (
+    np.abs(BLOCK_X_PX - 80) > 40
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +39,9 @@ class Signals:
         motion: Samples × 6: the head's pose, in pixels.
         room: Samples × (R, G, B): relative darkening of the background, or zeros.
         skin_rgb: The usual colour of the skin.
+        lit_skin, lit_surround: Relative darkening in green of the median block of skin, and of
+            the hair, clothes and room around it, with the room's light left in.
+        key_frames: The codec's cycle, where it has one.
     """
 
     time_s: Floats
@@ -43,6 +51,9 @@ class Signals:
     motion: Floats
     room: Floats
     skin_rgb: Floats
+    lit_skin: Floats
+    lit_surround: Floats
+    key_frames: KeyFrames | None
 
     @classmethod
     def of(cls, traces: Traces) -> Signals:
@@ -56,6 +67,8 @@ class Signals:
             return grid.band_passed(_without_steps(values.reshape(len(values), -1)), PULSE_BAND_HZ)
 
         blocks = steady(_darkening(frames["blocks"]))
+        green = blocks.reshape(-1, BLOCKS, 3)[..., 1]
+        lit_skin, lit_surround = (np.median(green[:, part], axis=1) for part in (SKIN, SURROUND))
         clear = tiles_clear_of(frames["pose"], (traces.video.width_px, traces.video.height_px))
         room = np.zeros((len(seen), 3))
         if clear.sum() >= MIN_ROOM_TILES:
@@ -67,7 +80,16 @@ class Signals:
         motion = steady(_motion_px(frames))
         skin_rgb = np.median(frames["blocks"][::10, SKIN], axis=(0, 1)).clip(0) + BLACK_LEVEL
         return cls(
-            grid.time_s, grid.rate_hz, seen, blocks.reshape(-1, BLOCKS, 3), motion, room, skin_rgb
+            grid.time_s,
+            grid.rate_hz,
+            seen,
+            blocks.reshape(-1, BLOCKS, 3),
+            motion,
+            room,
+            skin_rgb,
+            lit_skin,
+            lit_surround,
+            KeyFrames.of(traces),
         )
 
 

@@ -98,6 +98,12 @@ def _notices(traces: Traces, conditions: Conditions) -> Iterator[Reason]:
             f"{traces.video.faces} faces were in view. Only the one that was largest at first was"
             " measured; film one person at a time.",
         )
+    if repeated := conditions.repeated_frames:
+        yield Reason(
+            "repeated_frames",
+            f"{repeated / (repeated + len(traces)):.0%} of the frames repeat the one before, and"
+            " were left out. The camera was slower than the recorder; add light.",
+        )
     away_s = conditions.duration_s - conditions.face_s
     if conditions.face_s and away_s > max(1.0, AWAY_SHARE * conditions.duration_s):
         text = f"The face was out of view for {away_s:.0f} s, which is left as a gap. Stay in view."

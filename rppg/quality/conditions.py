@@ -27,7 +27,7 @@ class Conditions:
     Attributes:
         duration_s: From the first frame to the last.
         face_s: Time that the face was in view.
-        fps: Frames a second, dropped ones not counted.
+        fps: Frames a second, dropped and repeated ones not counted.
         face_width_px: Median width of the face in the frame.
         brightness: Median green of the skin, from 0 to 255.
         clipped_share: Share of the skin that is burnt out in some colour.
@@ -35,6 +35,7 @@ class Conditions:
         motion_mm_s: Its mean speed, which turns raise as well.
         roll_deg: Tilt of the head as a player shows it, from -180 to 180.
         monochrome: Whether the face has no colour, as in grey or infrared video.
+        repeated_frames: How many frames only repeated the one before, and were left out.
     """
 
     duration_s: float
@@ -47,9 +48,10 @@ class Conditions:
     motion_mm_s: float | None = None
     roll_deg: float | None = None
     monochrome: bool = False
+    repeated_frames: int = 0
 
     @classmethod
-    def of(cls, traces: Traces) -> Conditions:
+    def of(cls, traces: Traces, repeated_frames: int = 0) -> Conditions:
         face_s = traces.face_s
         fps = None
         if len(traces) > 1:
@@ -58,7 +60,7 @@ class Conditions:
             fps = float(1 / steps_s[steps_s < 10 / frame_rate_hz(traces.time_s)].mean())
         index = np.flatnonzero(traces.tracked)
         if not len(index):
-            return cls(traces.duration_s, face_s, fps)
+            return cls(traces.duration_s, face_s, fps, repeated_frames=repeated_frames)
         pose = traces.samples["pose"][index]
         width_px = float(np.median(geometry.width_px(pose)))
         speed_mm_s = _speed_px_s(traces.time_s[index], pose) * FACE_WIDTH_MM / width_px
@@ -76,6 +78,7 @@ class Conditions:
             motion_mm_s=float(speed_mm_s.mean()) if len(speed_mm_s) else None,
             roll_deg=float(np.degrees(np.angle(turned.mean()))),
             monochrome=_is_monochrome(blocks.mean(axis=0, dtype=np.float64)),
+            repeated_frames=repeated_frames,
         )
 
 

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from hrv.artefacts.screen import ARTEFACT_WARNING_SHARE, DOUBTS
 from hrv.beats import Beats
 from hrv.indices.powers import MIN_TIME_DOMAIN_S
+from hrv.noise.compensate import estimate
+from hrv.noise.level import least_rmssd_ms
 from hrv.pulse.grid import MIN_DURATION_S, MIN_RATE_HZ
 from hrv.result import Analysis
 from rppg.methods.outcome import Outcome
@@ -13,7 +16,8 @@ from rppg.quality.factors import Reason
 MIN_INTERVALS = 3
 # Past this, some beats lock on to noise, and the estimate of the noise itself runs low.
 MAX_TIMING_SD_MS = 12.0
-# HRV is given while RMSSD's interval reaches no further from it than the larger of these.
+# HRV is given while RMSSD's interval reaches no further from it than the larger of these. The
+# share is of the least that RMSSD can be, so that noise cannot earn a verdict by raising it.
 MAX_DOUBT_MS = 5.0
 MAX_DOUBT_SHARE = 0.25
 MAX_LOST_SHARE = 0.35
@@ -24,11 +28,6 @@ NO_PULSE = Reason(
     "no_pulse",
     "No pulse was found in the face. It may be a picture, or the video may be too dark,"
     " too compressed or too shaky.",
-)
-IRREGULAR = Reason(
-    "irregular_rhythm",
-    "The rhythm is irregular. It was not repaired, and its HRV does not reflect recovery or"
-    " stress. Only an ECG can tell the cause.",
 )
 PUBLISHED_NOISE = Reason(
     "published_method",
@@ -73,13 +72,24 @@ def lost_share(analysis: Analysis, face_s: float) -> float:
     # A stretch starts and ends between beats, which is no loss.
     ends_s = 3 * float(np.median(analysis.series.rr_ms)) / 1000
     unused = max(0.0, 1 - (analysis.series.covered_s + ends_s) / face_s)
-    return min(1.0, unused + analysis.artefacts.share)
+    # Early beats are the heart's doing, and no fault of the recording.
+    return min(1.0, unused + (0.0 if analysis.irregular else analysis.artefacts.share))
+
+
+def well_timed(beats: Beats) -> bool:
+    """Whether the beats can show the rhythm, and perhaps RMSSD."""
+    return not beats.smoothed and (timing_sd_ms(beats) or 0.0) <= MAX_TIMING_SD_MS
+
+
+def irregular(analysis: Analysis) -> Reason:
+    """The HRV core's own words about a rhythm that it found irregular."""
+    text = next(text for text in analysis.warnings if text.startswith("The rhythm is irregular"))
+    return Reason("irregular_rhythm", text)
 
 
 def against_hrv(outcome: Outcome, analysis: Analysis, face_s: float) -> Reason | None:
     """Why these beats give a heart rate only, if that is so."""
     noise_ms = timing_sd_ms(outcome.beats) or 0.0
-    rmssd_ms, interval_ms = analysis.indices.rmssd_ms, analysis.ci95.get("rmssd_ms")
     too_noisy = Reason(
         "timing_noise",
         f"Each beat is timed to about ±{noise_ms:.0f} ms, which would drown this person's"
@@ -88,15 +98,32 @@ def against_hrv(outcome: Outcome, analysis: Analysis, face_s: float) -> Reason |
     if face_s < MIN_TIME_DOMAIN_S:
         text = f"The face was seen for {face_s:.0f} s, too short for HRV. Record for a minute."
         return Reason("too_short", text)
-    if outcome.beats.smoothed or noise_ms > MAX_TIMING_SD_MS:
+    if not well_timed(outcome.beats):
         return too_noisy
+    if analysis.irregular and analysis.indices.rmssd_ms is None:
+        return irregular(analysis)
     if analysis.repaired.covered_s < MIN_TIME_DOMAIN_S:
         text = "Too few beats were timed well for HRV. Record for a minute, keeping still."
         return Reason("too_short", text)
     if (lost := lost_share(analysis, face_s)) > MAX_LOST_SHARE:
         text = f"{lost:.0%} of the beats were lost, too many for HRV. Keep still throughout."
         return Reason("artefacts", text)
-    if rmssd_ms is None or interval_ms is None:
+    # The recording is judged on the pulse. No camera can narrow what separates that from an ECG.
+    pulse, _ = estimate(analysis.repaired, analysis.settings, {"rmssd_ms"}, of_heart=False)
+    if "rmssd_ms" not in pulse.ci95:
         return too_noisy
-    doubt_ms = (interval_ms[1] - interval_ms[0]) / 2
-    return too_noisy if doubt_ms > max(MAX_DOUBT_MS, MAX_DOUBT_SHARE * rmssd_ms) else None
+    low_ms, high_ms = pulse.ci95["rmssd_ms"]
+    least_ms = min(pulse.values["rmssd_ms"], least_rmssd_ms(analysis.repaired))
+    allowed_ms = max(MAX_DOUBT_MS, MAX_DOUBT_SHARE * least_ms)
+    return too_noisy if (high_ms - low_ms) / 2 > allowed_ms else None
+
+
+def against_slow_indices(analysis: Analysis, face_s: float) -> str | None:
+    """Why beats that give no RMSSD give no slower index either, if that is so."""
+    if analysis.doubt == "irregular":
+        return "the rhythm is irregular, or the beats are too noisy to show that it is not"
+    if analysis.doubt or analysis.artefacts.share > ARTEFACT_WARNING_SHARE:
+        return DOUBTS[analysis.doubt or "artefacts"]
+    if face_s >= MIN_TIME_DOMAIN_S and (lost := lost_share(analysis, face_s)) > MAX_LOST_SHARE:
+        return f"{lost:.0%} of the beats were lost"
+    return None

@@ -7,6 +7,7 @@ import pytest
 
 import hrv
 import rppg
+from hrv.noise.compensate import estimate
 from scripts.bench.coverage import covered
 from scripts.bench.scoring import exact_indices, rate_bpm, rmssd_ms, score_beats
 from scripts.bench.simulate import Setup, simulate, varied
@@ -46,8 +47,10 @@ def test_intervals_hold_the_truth_and_are_narrow():
         hits += covered(made.traces, made.beat_s).values()
     assert len(hits) > 40
     assert np.mean(hits) >= 0.9
-    low_ms, high_ms = measured()[0].ci95["rmssd_ms"]
-    assert high_ms - low_ms < 8
+    analysis = measured()[0].analysis
+    of_pulse, _ = estimate(analysis.repaired, analysis.settings, {"rmssd_ms"}, of_heart=False)
+    assert np.ptp(of_pulse.ci95["rmssd_ms"]) < 8
+    assert analysis.ci95["rmssd_ms"][0] > 0.75 * analysis.indices.rmssd_ms
 
 
 @pytest.mark.parametrize("noise_pct", [0.12, 0.6])

@@ -34,7 +34,7 @@ def test_the_command_gives_the_truth_and_its_beats_file_the_same_numbers(command
     assert (result["schema"], result["quality"]["verdict"]) == (1, "hrv")
     assert result["heart_rate_bpm"] == pytest.approx(truth.heart_rate_bpm, abs=0.5)
     low_ms, high_ms = result["ci95"]["rmssd_ms"]
-    assert truth.rmssd_ms - 6 < low_ms < truth.rmssd_ms < high_ms < truth.rmssd_ms + 6
+    assert 0.75 * truth.rmssd_ms < low_ms < truth.rmssd_ms < high_ms < truth.rmssd_ms + 6
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
     again = json.loads(command("hrv", "analyze", tmp_path / "out" / "beats.csv", "--json").stdout)
     assert (again["hrv"], again["ci95"]) == (result["hrv"], result["ci95"])
