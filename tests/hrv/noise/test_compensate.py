@@ -81,8 +81,9 @@ def test_slight_noise_keeps_entropy_and_none_changes_nothing():
 
 def test_doubt_about_the_level_widens_the_interval():
     sure, unsure = (of_pulse(noisy(0, 8, spread)[1]).ci95["rmssd_ms"] for spread in (0, 0.25))
-    # The series bounds the noise from above, so the doubt counts for less than it is stated.
-    assert np.ptp(unsure) > 1.3 * np.ptp(sure)
+    # Stated noise may be too large as well as too small.
+    assert unsure[0] < sure[0] - 0.5
+    assert unsure[1] > sure[1] + 0.5
 
 
 def test_the_series_shows_noise_that_was_understated():
@@ -96,7 +97,7 @@ def test_the_series_shows_noise_that_was_understated():
         errors_ms.append(least_rmssd_ms(hopeful) - truth.rmssd_ms)
     # The stated noise alone would leave 36 ms of the 17.
     assert sum(held) >= 18
-    assert np.median(errors_ms) < 0
+    assert abs(np.median(errors_ms)) < 5
 
 
 @pytest.mark.parametrize("rhythm", ["breathing at 0.4 of the heart rate", "irregular"])
@@ -106,7 +107,8 @@ def test_a_rough_heart_is_not_taken_for_noise(rhythm):
     rr_ms = 1200 + 50 * swing
     found = of_pulse(with_timing_noise(rng, rr_ms, 5, 0.15))
     true_ms = np.sqrt(np.mean(np.diff(rr_ms) ** 2))
-    assert found.ci95["rmssd_ms"] == pytest.approx((true_ms, true_ms), rel=0.1)
+    assert found.values["rmssd_ms"] == pytest.approx(true_ms, rel=0.05)
+    assert np.ptp(found.ci95["rmssd_ms"]) < 0.2 * true_ms
 
 
 def test_intervals_reach_down_to_the_heart_behind_a_delayed_pulse():
