@@ -127,7 +127,7 @@ def analyze_traces(
         )
         return result(quality, no_beats(), no_wave(), None)
 
-    def through_core(outcome: Outcome, by: str, verdict: Verdict) -> Analysis:
+    def through_core(outcome: Outcome, rule: str, verdict: Verdict) -> Analysis:
         recording = Recording(
             outcome.beats.series(),
             name=traces.video.name,
@@ -138,7 +138,7 @@ def analyze_traces(
             posture=posture if posture in POSTURES else None,
             breathing=None if breathing is None else breathing_protocol(breathing),
             verdict=verdict,
-            artefacts=ARTEFACT_RULES[by],
+            artefacts=rule,
         )
         return analyze_intervals(recording, person=person, norms=norms)
 
@@ -150,11 +150,11 @@ def analyze_traces(
         outcome = judge = adaptive(traces)
     if len(judge.beats.series()) < rules.MIN_INTERVALS:
         return refuse(rules.NO_PULSE)
-    analysis = through_core(judge, "adaptive", "hrv")
+    analysis = through_core(judge, ARTEFACT_RULES["adaptive"], "hrv")
     objection = rules.against_hrv(judge, analysis, conditions.face_s)
     verdict: Verdict = "rate_only" if objection else "hrv"
     deciding = [objection] if objection else []
-    if analysis.irregular and rules.well_timed(judge.beats):
+    if irregular := analysis.irregular and rules.well_timed(judge.beats):
         deciding.append(rules.irregular(analysis))
     slow = None
     if objection:
@@ -168,12 +168,16 @@ def analyze_traces(
         outcome, true_bpm = published(traces), analysis.heart_rate_bpm
         if len(outcome.beats.series()) < rules.MIN_INTERVALS:
             return refuse(rules.PUBLISHED_LOST)
-        analysis = through_core(outcome, method, verdict)
+        analysis = through_core(outcome, ARTEFACT_RULES[method], verdict)
         if abs(analysis.heart_rate_bpm / true_bpm - 1) > rules.SAME_RATE_SHARE:
             return refuse(rules.PUBLISHED_LOST)
         deciding.append(rules.PUBLISHED_NOISE)
+    elif objection and irregular:
+        # A repair would join early beats to their neighbours, and lower the rate.
+        unrepaired = through_core(outcome, "none", verdict)
+        analysis = replace(unrepaired, irregular=True, rhythm=analysis.rhythm, doubt=analysis.doubt)
     elif objection:
-        analysis = through_core(outcome, method, verdict)
+        analysis = through_core(outcome, ARTEFACT_RULES[method], verdict)
 
     quality = assess(
         traces,

@@ -13,6 +13,7 @@ from hrv.pulse.placement import Placement
 from hrv.pulse.rate import RatePath
 from hrv.pulse.stretch import foot_times
 from hrv.pulse.timing import time_beats
+from hrv.pulse.upstrokes import pick_upstrokes, rate_of_picks_hz
 from hrv.robust import SD_PER_MAD
 
 MIN_STRETCH_S = 1.5  # a shorter glimpse of the face is not searched for beats
@@ -21,6 +22,11 @@ TIMING_HZ = 1000
 ROUNDS = 2  # of counting, each followed by two of timing and learning
 # Beats that only serve as the target for weights need less.
 ROUGH_HZ, ROUGH_ROUNDS = 240, 1
+# A second start is tried when so many upstrokes lie this far from every beat, or beats lack one.
+MIN_UNMATCHED, MIN_UNMATCHED_SHARE, SAME_UPSTROKE_S = 2, 0.04, 0.1
+# It wins when it leaves this many times less noise, and its beats are clear or twice as clear.
+BETTER_FIT, CLEAR_EVIDENCE = 1.2, 30.0
+PAIRED_COUNT, LATEST_DICROTIC_S = 1.8, 0.4
 # While learning, successive intervals may differ by about this share of the period.
 LEARNING_CHANGE_SHARE = 0.12
 # Past this timing noise, free timing is worse than letting neighbours steady each other.
@@ -54,15 +60,14 @@ class BeatFit:
 
 def expected_pulse(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) -> Floats | None:
     """The wave that its beats alone would make, or None where there is room for too few."""
-    model = BeatModel(wave, seen, rate_hz, path.period_s(seen), ROUGH_HZ)
-    beats = _learn(model, wave, path, ROUGH_ROUNDS)
+    model, beats = _best_start(wave, seen, rate_hz, path, ROUGH_HZ, ROUGH_ROUNDS)
     return None if beats is None else model.pulse(beats)
 
 
 def fit_beats(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) -> BeatFit | None:
     """Find and time the beats, or return None where there is room for too few."""
-    model = BeatModel(wave, seen, rate_hz, path.period_s(seen), TIMING_HZ)
-    if (beats := _learn(model, wave, path, ROUNDS)) is None:
+    model, beats = _best_start(wave, seen, rate_hz, path, TIMING_HZ, ROUNDS)
+    if beats is None:
         return None
     free = time_beats(model, beats, change_sd_s=None, passes=2)
     variance_s2 = _variance_s2(model, free)
@@ -91,17 +96,48 @@ def _variance_s2(model: BeatModel, beats: Placement) -> Floats:
     return model.timing_variance_s2(beats.steps) * model.loudness(beats.steps) / beats.heights**2
 
 
-def _learn(model: BeatModel, wave: Floats, path: RatePath, rounds: int) -> Placement | None:
+def _best_start(
+    wave: Floats, seen: Bools, rate_hz: float, path: RatePath, fine_hz: float, rounds: int
+) -> tuple[BeatModel, Placement | None]:
+    """Learn from the rhythm and, if upstrokes disagree, from those. Keep the far better fit."""
+    model = BeatModel(wave, seen, rate_hz, path.period_s(seen), fine_hz)
+    beats = _learn(model, _from_phase(model, wave, path), path.rate_hz, rounds)
+    picks = pick_upstrokes(wave, seen, rate_hz)
+    if beats is None or len(picks) < MIN_BEATS:
+        return model, beats
+    rises_s = (beats.steps + model.steepest_step()) / model.fine_hz
+    apart = np.abs(rises_s[:, None] - picks / rate_hz) > SAME_UPSTROKE_S
+    unmatched = max(apart.all(axis=0).sum(), len(beats) - len(picks))
+    if unmatched < max(MIN_UNMATCHED, MIN_UNMATCHED_SHARE * len(picks)):
+        return model, beats
+    picked_hz = rate_of_picks_hz(picks, len(wave), rate_hz)
+    other = BeatModel(wave, seen, rate_hz, 1 / float(np.median(picked_hz[seen])), fine_hz)
+    others = _learn(other, picks * other.upsampling, picked_hz, rounds)
+    if others is not None and _explains_more(other, others, model, beats):
+        return other, others
+    return model, beats
+
+
+def _explains_more(other: BeatModel, others: Placement, model: BeatModel, beats: Placement) -> bool:
+    gain, evidence = model.noise_level() / other.noise_level(), float(other.overlap()[0])
+    # One shape with two upstrokes fits pairs of beats as well as they do themselves. But a second
+    # upstroke that is both clear and late is a beat.
+    short_s = np.percentile(np.diff(others.steps), 25) / other.fine_hz
+    if len(others) > PAIRED_COUNT * len(beats) and short_s > LATEST_DICROTIC_S:
+        return gain > 1 / BETTER_FIT and evidence > CLEAR_EVIDENCE
+    return gain > BETTER_FIT and evidence > min(CLEAR_EVIDENCE, 2 * model.overlap()[0])
+
+
+def _learn(model: BeatModel, steps: Ints, expected_hz: Floats, rounds: int) -> Placement | None:
     edges = np.flatnonzero(np.diff(model.seen, prepend=False, append=False)).reshape(-1, 2)
     stretches = [(a, b - 1) for a, b in edges.tolist() if b - a >= MIN_STRETCH_S * model.rate_hz]
-    steps = _from_phase(model, wave, path)
     if not stretches or len(steps) < MIN_BEATS:
         return None
     beats = Placement.at(steps, np.zeros(len(steps), bool))
     for _ in range(2):
         model.learn(beats)
     for _ in range(rounds):
-        counted = [count_beats(model, path.rate_hz, *stretch) for stretch in stretches]
+        counted = [count_beats(model, expected_hz, *stretch) for stretch in stretches]
         steps, heights = map(np.concatenate, zip(*counted, strict=True))
         if len(steps) < MIN_BEATS:
             return None

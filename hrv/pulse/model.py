@@ -156,6 +156,10 @@ class BeatModel:
         drawn_out: Spectrum = fft.rfft(fft.irfft(self._band * delayed) * since_foot_s)
         return drawn_out
 
+    def noise_level(self) -> float:
+        """The geometric mean of the noise's spectrum. The likelier fit has the lower one."""
+        return float(np.exp(np.average(np.log(self._noise.spectrum), weights=self._band)))
+
     def loudness(self, steps: Ints) -> Floats:
         """Noise power around each step, over the usual."""
         loudness: Floats = self._noise.loudness.take(steps // self.upsampling, mode="clip")

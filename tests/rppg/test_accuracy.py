@@ -161,3 +161,15 @@ def test_the_stages_chain_to_the_same_answer():
     assert indices.rmssd_ms == pytest.approx(result.hrv.rmssd_ms, abs=0.5)
     assert wave.pulse_pct.std() == pytest.approx(Setup().pulse_pct, rel=0.3)
     assert wave.block_weights[10:].sum() < 0.05  # the simulated neck has no pulse
+
+
+@pytest.mark.parametrize(
+    ("every", "bpm", "shape"),
+    [(2, 60, "decaying"), (2, 75, "decaying"), (2, 85, "two_bumps"), (3, 85, "two_bumps")],
+)
+def test_frequent_early_beats_are_counted_and_give_no_confident_number(every, bpm, shape):
+    result, made = measured(ectopic_every=every, bpm=bpm, shape=shape, seed=2, duration_s=45)
+    assert result.heart_rate_bpm == pytest.approx(rate_bpm(made.beat_s), rel=0.05)
+    assert "irregular_rhythm" in codes(result)
+    assert result.to_dict()["irregular"]
+    assert (result.hrv, result.partial.ci95) == (None, {})
