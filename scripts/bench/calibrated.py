@@ -13,7 +13,7 @@ from scripts.bench.scoring import exact_indices, score_beats
 
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--open-rppg", type=Path, help="a virtual environment with open-rppg")
     options = parser.parse_args(argv)
     rows: dict[tuple[str, str], list[list[float]]] = {}

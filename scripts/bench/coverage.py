@@ -1,48 +1,47 @@
-"""How often the 95 % intervals hold the truth."""
+"""How often the 95 % intervals hold the truth, on simulated traces."""
 
 import argparse
-from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 import rppg
 from hrv.arrays import Floats
-from scripts.bench import bank, scenes, table
-from scripts.bench.scoring import exact_indices
-from scripts.bench.simulate import SHAPES, simulate, varied
+from scripts.bench import table
+from scripts.bench.scoring import MAIN_KEYS, exact_indices, given, held
+from scripts.bench.simulate import SHAPES, Setup, simulate, varied
 
-KEYS = ("rmssd_ms", "sdnn_ms", "sd1_ms", "sd2_ms", "pnn50_pct", "fft.lf_ms2", "fft.hf_ms2")
-FIRST_SEED = 2000  # none that the method was developed on
+FIRST_SEED = 3000  # none that the method was developed on
 
 
-def covered(traces: rppg.Traces, true_s: Floats) -> dict[str, bool]:
+def covered(
+    traces: rppg.Traces, true_s: Floats, breaths_per_min: float | None = None
+) -> dict[str, bool]:
     """For each index that was given, whether its interval holds that of the true beats."""
-    intervals = rppg.analyze_traces(traces).ci95
     true = exact_indices(true_s, artefacts="cautious").flat()
-    given = [key for key in KEYS if key in intervals and true[key] is not None]
-    return {key: intervals[key][0] <= true[key] <= intervals[key][1] for key in given}
+    _, intervals = given(rppg.analyze_traces(traces))
+    return held(intervals, true | {"breathing_rate_per_min": breaths_per_min})
+
+
+def noisy(seed: int) -> Setup:
+    """A recording whose beats mostly have to be smoothed."""
+    rng = np.random.default_rng([seed, 2])
+    noise = {"noise_pct": rng.uniform(0.5, 1), "blood_noise_pct": rng.uniform(0.02, 0.05)}
+    return replace(varied(seed), **noise, fps=30, duration_s=float(rng.choice([60, 60, 150])))
 
 
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=150)
-    seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args(argv).runs)
-    table.header("Source", "Runs", "Given HRV", *KEYS)
-    by_shape: dict[str, list[dict[str, bool]]] = {shape: [] for shape in SHAPES}
-    for setup in map(varied, seeds):
-        made = simulate(setup)
-        by_shape[setup.shape].append(covered(made.traces, made.beat_s))
-    for shape, runs in by_shape.items():
-        _row(f"traces, {shape}", runs)
-    _row("traces, all", [run for runs in by_shape.values() for run in runs])
-    clips = (
-        bank.clip(scene) for _, scene in scenes.calibrated(3) + scenes.ranged() + scenes.toned(2)
-    )
-    _row("rendered video", [covered(clip.traces, clip.truth.time_s) for clip in clips])
-
-
-def _row(name: str, runs: Iterable[dict[str, bool]]) -> None:
-    runs = list(runs)
-    hits = [[run[key] for run in runs if key in run] for key in KEYS]
-    shares = [f"{np.mean(each):.0%} of {len(each)}" if each else None for each in hits]
-    table.row(name, len(runs), sum(map(bool, runs)), *shares)
+    parser.add_argument("--runs", type=int, default=30, help="for each row")
+    runs = parser.parse_args(argv).runs
+    clean = [varied(FIRST_SEED + index) for index in range(len(SHAPES) * runs)]
+    rows = {shape: [setup for setup in clean if setup.shape == shape] for shape in SHAPES}
+    rows["heavy noise"] = [noisy(FIRST_SEED + index) for index in range(2 * runs)]
+    table.header("Traces", "Runs", *MAIN_KEYS)
+    for name, setups in rows.items():
+        hits = []
+        for setup in setups:
+            made = simulate(setup)
+            hits.append(covered(made.traces, made.beat_s, setup.breaths_per_min))
+        cells = [table.count([run[key] for run in hits if key in run]) for key in MAIN_KEYS]
+        table.row(name, len(setups), *cells)

@@ -1,6 +1,7 @@
-"""Beats from real phone-camera fingertip traces, against a Polar H10 chest strap."""
+"""Real pulses against the heart: fingertip cameras and a strap, bedside sensors and an ECG."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,22 @@ import rppg
 from hrv.agreement import Comparison, compare
 from scripts.bench import bank, table
 
+BEDSIDE_PART_S = 120
 
-def against_strap(folder: Path) -> Comparison:
+
+def fingertip_beats(folder: Path) -> hrv.Beats:
     """From the red channel, the only one that light through a finger always reaches."""
     time_ms, red = np.loadtxt(folder / "PPG.csv", delimiter=",", skiprows=1, usecols=(0, 1)).T
-    return compare(rppg.find_beats(time_ms / 1000, red).series(), folder / "RR.txt")
+    return rppg.find_beats(time_ms / 1000, red)
+
+
+def against_strap(folder: Path) -> Comparison:
+    return compare(fingertip_beats(folder).series(), folder / "RR.txt")
+
+
+def reach(pulse: hrv.Analysis) -> float:
+    """How far RMSSD's interval reaches from it, on its longer side, as a share of it."""
+    return max(abs(end / pulse.indices.rmssd_ms - 1) for end in pulse.ci95["rmssd_ms"])
 
 
 def main(argv: list[str]) -> None:
@@ -23,25 +35,31 @@ def main(argv: list[str]) -> None:
     if not folders:
         print("The real recordings are not at ../shared/data.")
         return
-    names = ("Interval error SD, ms", "As predicted", "RMSSD, strap", "Fingertip", "Noise left in")
-    table.header("Recording", "Intervals", *names)
-    errors_ms = []
-    for folder in folders:
-        try:
-            found = against_strap(folder)
-        except hrv.HrvError as error:
-            table.row(folder.name, error)
-            continue
-        errors_ms.append(found.alignment.a_rr_ms - found.alignment.b_rr_ms)
-        table.row(
-            folder.name,
-            len(errors_ms[-1]),
-            errors_ms[-1].std(),
-            np.sqrt(2 * np.mean(found.a.series.timing_sd_ms**2)),
-            found.b.indices.rmssd_ms,
-            found.a.indices.rmssd_ms,
-            found.a.uncompensated.rmssd_ms,
-        )
-    pooled_ms = np.concatenate(errors_ms)
-    print(f"\nAll intervals: SD {pooled_ms.std():.1f} ms, mean size {abs(pooled_ms).mean():.1f} ms")
-    print(f"Median recording: SD {np.median([errors.std() for errors in errors_ms]):.1f} ms")
+    _table([(f.name, hrv.analyze(fingertip_beats(f)), hrv.analyze(f / "RR.txt")) for f in folders])
+    found = [against_strap(folder).alignment for folder in folders]
+    errors_ms = [np.std(each.a_rr_ms - each.b_rr_ms) for each in found]
+    print(f"Interval error SD: median {np.median(errors_ms):.1f} ms, most {max(errors_ms):.1f}\n")
+    _table(list(_bedside()))
+
+
+def _bedside() -> Iterator[tuple[str, hrv.Analysis, hrv.Analysis]]:
+    for path in sorted(bank.DATA.glob("bedside/*.csv")):
+        pulse, ecg = hrv.read(path, signal="pulse"), hrv.read(path, signal="ecg", column="II")
+        for start_s in range(0, round(ecg.series.end_s[-1]) - 10, BEDSIDE_PART_S):
+            part = {"start_s": start_s, "end_s": start_s + BEDSIDE_PART_S}
+            yield f"{path.stem[:8]}, {start_s} s", *(hrv.analyze(r, **part) for r in (pulse, ecg))
+
+
+def _table(rows: list[tuple[str, hrv.Analysis, hrv.Analysis]]) -> None:
+    table.header("Recording", "RMSSD of the heart, ms", "Of the pulse", "Doubt")
+    hits, reaches, errors_ms = [], [], []
+    for name, pulse, heart in rows:
+        true_ms, found_ms = heart.indices.rmssd_ms, pulse.indices.rmssd_ms
+        ends = pulse.ci95.get("rmssd_ms")
+        table.row(name, true_ms, table.interval(found_ms, ends), pulse.doubt or heart.doubt)
+        if ends and true_ms:
+            hits.append(ends[0] <= true_ms <= ends[1])
+            reaches.append(reach(pulse))
+            errors_ms.append(found_ms - true_ms)
+    print(f"\nHeld: {table.count(hits)}. Median reach: {np.median(reaches):.0%}.", end=" ")
+    print(f"Median error: {np.median(errors_ms):+.1f} ms.")

@@ -14,7 +14,7 @@ NAMES = ("Verdict", "Rate error, bpm", "F1", "Interval error SD, ms", "RMSSD, ms
 
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=2, help="people of each skin tone")
+    parser.add_argument("--seeds", type=int, default=1, help="people of each skin tone")
     options = parser.parse_args(argv)
     for cases in (scenes.ranged(), scenes.toned(options.seeds)):
         table.header("Case", *NAMES)

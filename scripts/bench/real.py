@@ -7,7 +7,7 @@ import numpy as np
 
 import rppg
 from scripts.bench import bank, peers, table
-from scripts.bench.scoring import rate_bpm, score_beats
+from scripts.bench.scoring import exact_indices, given, rate_bpm, score_beats
 
 
 def main(argv: list[str]) -> None:
@@ -19,12 +19,15 @@ def main(argv: list[str]) -> None:
         print("The real recordings are not at ../shared/data.")
         return
     rows: dict[str, list[tuple[float, float, float]]] = {}
-    table.header("Clip", "Verdict", "Score", "Timing noise, ms")
+    table.header("Clip", "Verdict", "Timing noise, ms", "SDNN, ms", "Finger", "Finger, unrepaired")
     for video in videos:
         traces, true_s = bank.traces_of(video), np.loadtxt(video.with_name("beats.txt"))
         result = rppg.analyze_traces(traces)
         quality = result.quality
-        table.row(video.parent.name, quality.verdict, quality.score, quality.timing_sd_ms)
+        values, intervals = given(result)
+        sdnn = table.interval(values.get("sdnn_ms"), intervals.get("sdnn_ms"))
+        finger = [exact_indices(true_s, artefacts=rule).sdnn_ms for rule in ("cautious", "none")]
+        table.row(video.parent.name, quality.verdict, quality.timing_sd_ms, sdnn, *finger)
         found = {"adaptive": (result.beats, result.heart_rate_bpm or np.nan)}
         for name, method in peers.methods(options.open_rppg).items():
             beats = method(video, traces)

@@ -55,17 +55,11 @@ RECORDERS = {
 }
 DIM_FPS = (15, 24)
 
-LIFELESS = {
-    "still photograph": {"sway_deg": 0},
-    "swaying photograph": {"sway_deg": 2, "breathing_motion_mm": 3},
-    "photograph, flicker": {"sway_deg": 0, "flicker_pct": 1.5, "flicker_hz": 1.25},
-    "swaying, green flicker": {"sway_deg": 1.5, "flicker_pct": 0.7, "flicker_tint": "green"},
-}
-
 
 def calibrated(seeds: int) -> list[tuple[str, Scene]]:
+    """Without the head's nod at each beat, which helps the timing more than a real one would."""
     return [
-        (name, load_scene(name, seed=seed))
+        (name, load_scene(name, **CROPPED, seed=seed, ballistic_mm=0))
         for name in ("supine", "sitting")
         for seed in range(seeds)
     ]
@@ -87,20 +81,6 @@ def toned(seeds: int) -> list[tuple[str, Scene]]:
         for tone in range(1, 7)
         for seed in range(seeds)
     ]
-
-
-def lifeless(seeds: int) -> list[tuple[str, Scene]]:
-    def varied(seed: int) -> dict[str, float]:
-        look = {"skin_tone": 1 + 2 * seed % 5, "crf": (14, 23, 28)[seed % 3]}
-        return CROPPED | look | {"seed": 400 + seed, "duration_s": 20}
-
-    photographs = [
-        (name, load_scene("photograph", **varied(seed) | changes))
-        for name, changes in LIFELESS.items()
-        for seed in range(seeds)
-    ]
-    rooms = [("empty room", load_scene("empty", **varied(seed))) for seed in range(seeds)]
-    return photographs + rooms
 
 
 def through(recorder: str, scene: Scene) -> Scene:

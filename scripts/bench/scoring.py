@@ -6,8 +6,19 @@ import numpy as np
 
 from hrv import Beats, Indices, RRSeries, analyze
 from hrv.arrays import Bools, Floats
+from rppg import Result
 
+Intervals = dict[str, tuple[float, float]]
 TOLERANCE_S = 0.15
+MAIN_KEYS = (
+    "rmssd_ms",
+    "sdnn_ms",
+    "sd2_ms",
+    "pnn50_pct",
+    "fft.lf_ms2",
+    "fft.hf_ms2",
+    "breathing_rate_per_min",
+)
 
 
 @dataclass(frozen=True)
@@ -60,3 +71,15 @@ def rate_bpm(beat_s: Floats) -> float:
 def exact_indices(beat_s: Floats, seen: Bools | None = None, artefacts: str = "none") -> Indices:
     """The indices that an exact instrument would give for the true beats."""
     return analyze(RRSeries.from_beats(beat_s, usable=seen), artefacts=artefacts).indices
+
+
+def given(result: Result) -> tuple[dict[str, float | None], Intervals]:
+    """The indices that a result gives, in full or in part, and their intervals."""
+    source = result.partial or result
+    return source.hrv.flat() if source.hrv else {}, source.ci95
+
+
+def held(intervals: Intervals, true: dict[str, float | None]) -> dict[str, bool]:
+    """For each of the main indices that has an interval, whether that holds the true value."""
+    keys = [key for key in MAIN_KEYS if key in intervals and true[key] is not None]
+    return {key: intervals[key][0] <= true[key] <= intervals[key][1] for key in keys}
