@@ -26,6 +26,11 @@ EDGE_BEFORE_S, EDGE_AFTER_S = 0.3, 0.45
 # A beat is left out of the intervals when its noise passes both of these.
 NOISY_OVER_USUAL = 2.5
 NOISY_S = 0.012
+# So is one that is surely under this share of the usual height: it is a ripple after an early
+# beat that moved no blood. Surely means by this many standard errors.
+FAINT_HEIGHT, FAINT_ERRORS = 0.55, 2.0
+# Beside a gap no repair can judge an interval, so one this far from the usual is left out.
+ODD_AT_EDGE_SHARE, USUAL_OF_BEATS = 0.3, 21
 # Relative error of the noise level: what the model misses, and chance over a number of beats.
 MODEL_SPREAD = 0.12
 CHANCE_SPREAD = 0.6
@@ -55,6 +60,8 @@ def select_beats(fit: BeatFit, time_s: Floats, seen: Bools) -> Beats:
 
     usable = fit.timing_sd_s < max(NOISY_S, NOISY_OVER_USUAL * float(np.median(fit.timing_sd_s)))
     if not fit.smoothed:
+        level = ndimage.median_filter(fit.raw_heights, USUAL_OF_BEATS, mode="reflect")
+        usable &= fit.raw_heights + FAINT_ERRORS / np.sqrt(fit.evidence) > FAINT_HEIGHT * level
         usable &= in_view(beat_s - EDGE_BEFORE_S) & in_view(beat_s + EDGE_AFTER_S)
     kept = np.flatnonzero(shown & in_view(beat_s))
     opened = np.cumsum(fit.opens)[kept]
@@ -62,4 +69,18 @@ def select_beats(fit: BeatFit, time_s: Floats, seen: Bools) -> Beats:
     after_gap = (np.diff(kept, prepend=kept[:1]) > 2) | (np.diff(opened, prepend=opened[:1]) > 0)
     spread = float(np.hypot(MODEL_SPREAD, CHANCE_SPREAD / np.sqrt(max(1, len(kept)))))
     noise_ms = 1000 * fit.timing_sd_s[kept]
-    return Beats(beat_s[kept], usable[kept], after_gap, noise_ms, spread, fit.smoothed)
+    usable = _less_odd_edges(beat_s[kept], usable[kept], after_gap)
+    return Beats(beat_s[kept], usable, after_gap, noise_ms, spread, fit.smoothed)
+
+
+def _less_odd_edges(time_s: Floats, usable: Bools, after_gap: Bools) -> Bools:
+    """`usable`, without the outer beat of an odd interval that opens or closes a run."""
+    if len(time_s) < USUAL_OF_BEATS:
+        return usable
+    intervals_s = np.diff(time_s)
+    usual_s = ndimage.median_filter(intervals_s, USUAL_OF_BEATS, mode="reflect")
+    counted = np.pad(usable[1:] & usable[:-1] & ~after_gap[1:], 1)
+    odd = counted[1:-1] & (np.abs(intervals_s / usual_s - 1) > ODD_AT_EDGE_SHARE)
+    outer = np.append(odd & ~counted[:-2], False) | np.append(False, odd & ~counted[2:])
+    kept: Bools = usable & ~outer
+    return kept
