@@ -1,4 +1,8 @@
-"""Deciding how many beats there were, and roughly where."""
+"""Deciding how many beats there were, and roughly where.
+
+A Viterbi search over a grid of places, which adds up each beat's log likelihood and each
+interval's log prior. docs/mathematics.md has the equation.
+"""
 
 import numpy as np
 
@@ -32,37 +36,45 @@ def count_beats(model: BeatModel, rate_hz: Floats, first: int, last: int) -> tup
     shortest = round(max(REFRACTORY_S / step_s, SHORTEST * period.min()))
     lags = np.arange(shortest, round(LONGEST * period.max()))
     overlap = model.overlap()
-    trust = 1 / np.maximum(model.burst(places), overlap[0] / MAX_EVIDENCE)
+    evidence_weight = 1 / np.maximum(model.burst(places), overlap[0] / MAX_EVIDENCE)
     # Second neighbours overlap too, by about what a steady rhythm gives.
-    second = overlap[2 * np.round(period).astype(int) * stride]
-    gain = np.outer(model.match()[places] - second, HEIGHTS) - overlap[0] / 2 * HEIGHTS**2
-    gain = gain * trust[:, None] - HEIGHT_COSTS
-    # A state is a place and a height; `back` leads from a place to each state that may precede it.
-    kinds = len(HEIGHTS)
-    back = (np.arange(kinds) - kinds * lags[:, None]).ravel()
-    crowding = np.outer(HEIGHTS, np.outer(overlap[lags * stride], HEIGHTS).ravel())
-    lead = kinds * int(lags[-1])
-    best = np.full(lead + kinds * len(places), -np.inf)
-    before = np.full((len(places), kinds), -1)
-    openings = -_surprise(np.maximum(np.arange(len(places)) / period, 1))[:, None]
+    second_overlap = overlap[2 * np.round(period).astype(int) * stride]
+    beat_score = (
+        np.outer(model.match()[places] - second_overlap, HEIGHTS) - overlap[0] / 2 * HEIGHTS**2
+    )
+    beat_score = beat_score * evidence_weight[:, None] - HEIGHT_COSTS
+    # A state is a place and a height. These offsets lead to each state that may precede a place.
+    height_count = len(HEIGHTS)
+    to_earlier_states = (np.arange(height_count) - height_count * lags[:, None]).ravel()
+    overlap_cost = np.outer(HEIGHTS, np.outer(overlap[lags * stride], HEIGHTS).ravel())
+    # Unreachable states before the first place, so that every offset stays inside the array.
+    padding = height_count * int(lags[-1])
+    best_score = np.full(padding + height_count * len(places), -np.inf)
+    previous_state = np.full((len(places), height_count), -1)
+    first_beat_score = -_interval_cost(np.maximum(np.arange(len(places)) / period, 1))[:, None]
     for start in range(0, len(places), shortest):
         here = np.arange(start, min(start + shortest, len(places)))
-        rhythm = np.repeat(_surprise(lags / period[start]), kinds)
-        options = best[lead + kinds * here[:, None] + back] - rhythm
-        options = options[:, None] - trust[here, None, None] * crowding
+        rhythm_cost = np.repeat(_interval_cost(lags / period[start]), height_count)
+        earlier_score = best_score[padding + height_count * here[:, None] + to_earlier_states]
+        options = earlier_score - rhythm_cost
+        options = options[:, None] - evidence_weight[here, None, None] * overlap_cost
         pick, chained = options.argmax(axis=2), options.max(axis=2)
-        before[here] = np.where(chained > openings[here], kinds * here[:, None] + back[pick], -1)
-        best[lead:].reshape(-1, kinds)[here] = gain[here] + np.maximum(chained, openings[here])
+        chained_from = height_count * here[:, None] + to_earlier_states[pick]
+        previous_state[here] = np.where(chained > first_beat_score[here], chained_from, -1)
+        so_far = np.maximum(chained, first_beat_score[here])
+        best_score[padding:].reshape(-1, height_count)[here] = beat_score[here] + so_far
 
     remaining = np.arange(len(places))[::-1] / period
-    chain = [int((best[lead:] - np.repeat(_surprise(np.maximum(remaining, 1)), kinds)).argmax())]
-    while before.flat[chain[-1]] >= 0:
-        chain.append(int(before.flat[chain[-1]]))
-    place, kind = np.divmod(chain[::-1], kinds)
+    last_beat_cost = np.repeat(_interval_cost(np.maximum(remaining, 1)), height_count)
+    chain = [int((best_score[padding:] - last_beat_cost).argmax())]
+    while previous_state.flat[chain[-1]] >= 0:
+        chain.append(int(previous_state.flat[chain[-1]]))
+    place, kind = np.divmod(chain[::-1], height_count)
     return places[place], HEIGHTS[kind]
 
 
-def _surprise(ratio: Floats) -> Floats:
+def _interval_cost(ratio: Floats) -> Floats:
+    """Minus the log prior of an interval that is this many local periods long."""
     spread = np.log(ratio) ** 2 / (RHYTHM_DEGREES * RHYTHM_SD**2)
     cost: Floats = (RHYTHM_DEGREES + 1) / 2 * np.log1p(spread) + 1e3 * (ratio > LONGEST)
     return cost

@@ -2,6 +2,7 @@
 
 Everything is fitted in the frequency domain, weighted by the inverse of the noise spectrum.
 That makes matching the shape a maximum-likelihood estimate, with a variance that can be stated.
+docs/mathematics.md has the equations, and a table from their symbols to the names here.
 """
 
 from __future__ import annotations
@@ -22,10 +23,10 @@ PADDING_S = 4.0  # keeps the ends of the circular transform apart
 LOW_EDGE_HZ = (0.45, 0.65)
 HIGH_EDGE_HZ = (8.0, 9.5)
 # The shape starts this long before its steepest rise, and ends this many periods after it.
-LEAD_S, LEAD_PERIODS, TAIL_PERIODS = 0.22, 0.35, 0.9
+BEFORE_RISE_S, BEFORE_RISE_PERIODS, AFTER_RISE_PERIODS = 0.22, 0.35, 0.9
 # A steady rhythm shows the shape only at its overtones; this fills in between them smoothly.
 SHAPE_RIDGE = 0.02
-DOUBT_HZ = np.linspace(0, 10, 21)  # doubt changes slowly with frequency
+VARIANCE_GRID_HZ = np.linspace(0, 10, 21)  # the train's variance changes slowly with frequency
 STRETCHED_PERIODS = (-0.05, 0, 0.7, 0.9)  # from the foot: where a stretch fades in and out
 FOOT_SLOPE = 0.1  # the foot is where the rise reaches this share of its steepest
 HEIGHT_SD = 0.15  # how much one beat's height usually differs from the mean
@@ -50,8 +51,8 @@ class BeatModel:
         top = min(1, 0.95 * rate_hz / 2 / HIGH_EDGE_HZ[1])
         edges_hz = [*LOW_EDGE_HZ, top * HIGH_EDGE_HZ[0], top * HIGH_EDGE_HZ[1]]
         self._band = np.interp(self.frequency_hz, edges_hz, [0, 1, 1, 0])
-        lead = round(min(LEAD_S, LEAD_PERIODS * period_s) * rate_hz)
-        self._taps = np.arange(-lead, round(TAIL_PERIODS * period_s * rate_hz) + 1)
+        samples_before = round(min(BEFORE_RISE_S, BEFORE_RISE_PERIODS * period_s) * rate_hz)
+        self._taps = np.arange(-samples_before, round(AFTER_RISE_PERIODS * period_s * rate_hz) + 1)
         self._shape: Spectrum = np.zeros_like(self._observed)
         self._outer_band = np.interp(
             self.frequency_hz, [0.2, edges_hz[0], edges_hz[3], edges_hz[3] + 0.2], [0, 1, 1, 0]
@@ -72,17 +73,21 @@ class BeatModel:
         Each beat counts at every place it could be, not only at its best. Lining beats up by
         their best places would line the noise up too, into a sharp shape that is not there.
         """
-        train, doubt = self._train(beats), self._doubt(beats)
-        self._learn_shape(train, self._weight * doubt + len(beats) * self._ridge)
-        left = self._left(train)
+        train, train_variance = self._train(beats), self._train_variance(beats)
+        self._learn_shape(train, self._weight * train_variance + len(beats) * self._ridge)
+        residual = self._residual(train)
         slope = self._weight * self._shape.conj() * self.frequency_hz
-        gain = self._noise.learn_level(fft.irfft(fft.rfft(left, self._size) * slope)[: len(left)])
-        power = np.abs(fft.rfft(left * gain, self._size)) ** 2
-        self._noise.learn_spectrum(power + doubt * np.abs(self._shape) ** 2)
+        gain = self._noise.learn_level(
+            fft.irfft(fft.rfft(residual, self._size) * slope)[: len(residual)]
+        )
+        power = np.abs(fft.rfft(residual * gain, self._size)) ** 2
+        self._noise.learn_spectrum(power + train_variance * np.abs(self._shape) ** 2)
 
-    def _learn_shape(self, train: Spectrum, slack: Floats) -> None:
+    def _learn_shape(self, train: Spectrum, regulariser: Floats) -> None:
         taps = self._taps
-        normal = linalg.toeplitz(fft.irfft(self._weight * abs(train) ** 2 + slack)[: len(taps)])
+        normal = linalg.toeplitz(
+            fft.irfft(self._weight * abs(train) ** 2 + regulariser)[: len(taps)]
+        )
         normal += 1e-7 * normal[0, 0] * np.eye(len(taps))
         match = fft.irfft(self._weight * self._observed * train.conj())
         shape = np.zeros(self._size)
@@ -97,10 +102,10 @@ class BeatModel:
 
     def match(self, beats: Placement | None = None) -> Floats:
         """The evidence for a beat, in nats, at every fine step, beyond the given beats."""
-        left = self._observed
+        residual = self._observed
         if beats is not None:
-            left = fft.rfft(self._left(self._train(beats)), self._size)
-        return self._fine(self._weight * self._shape.conj() * left)
+            residual = fft.rfft(self._residual(self._train(beats)), self._size)
+        return self._fine(self._weight * self._shape.conj() * residual)
 
     def overlap(self) -> Floats:
         """The match of one beat alone, by lag in fine steps; negative lags wrap round."""
@@ -134,27 +139,28 @@ class BeatModel:
 
         train = self._train(Placement.at(beats.steps, beats.opens, beats.heights))
         taps = fft.irfft(whiten * train).astype(np.float32).take(samples - self._taps, mode="wrap")
-        left = fft.irfft(whiten * fft.rfft(self._left(train), self._size))[: len(rows)]
+        residual = fft.irfft(whiten * fft.rfft(self._residual(train), self._size))[: len(rows)]
         others = np.hstack([at_each_beat(delayed), at_each_beat(self._shape), taps * rows])
-        return left.astype(np.float32) * rows[:, 0], others, at_each_beat(self._drawn_out())
+        stretches = at_each_beat(self._stretch_derivative())
+        return residual.astype(np.float32) * rows[:, 0], others, stretches
 
     def unstretch(self, beats: Placement, stretches: Floats) -> None:
         """Work on the wave as it would be if no beat were drawn out by these shares."""
         train = self._train(Placement.at(beats.steps, beats.opens, beats.heights * stretches))
-        self._observed = fft.rfft(self._wave, self._size) - self._drawn_out() * train
+        self._observed = fft.rfft(self._wave, self._size) - self._stretch_derivative() * train
 
-    def _drawn_out(self) -> Spectrum:
+    def _stretch_derivative(self) -> Spectrum:
         """How the shape changes as it is stretched from its foot."""
         slope = self._fine(self._band * self._shape * 2j * np.pi * self.frequency_hz)
         steepest = self.steepest_step()
-        rising = slope[steepest - np.arange(round(LEAD_S * self.fine_hz))]
+        rising = slope[steepest - np.arange(round(BEFORE_RISE_S * self.fine_hz))]
         foot_s = (steepest - np.argmax(rising < FOOT_SLOPE * rising[0])) / self.fine_hz
         since_foot_s = fft.fftfreq(self._size, self.rate_hz / self._size) - foot_s
         delayed = -2j * np.pi * self.frequency_hz * self._shape
         # The shape's last part cannot be told from the start of the next beat.
         since_foot_s *= np.interp(since_foot_s / self.period_s, STRETCHED_PERIODS, [0, 1, 1, 0])
-        drawn_out: Spectrum = fft.rfft(fft.irfft(self._band * delayed) * since_foot_s)
-        return drawn_out
+        derivative: Spectrum = fft.rfft(fft.irfft(self._band * delayed) * since_foot_s)
+        return derivative
 
     def noise_level(self) -> float:
         """The geometric mean of the noise's spectrum. The likelier fit has the lower one."""
@@ -175,12 +181,13 @@ class BeatModel:
         information = self._fine(power)
         # Neighbours overlap, so their errors are correlated; θ is frequency along the beats.
         theta = np.linspace(0, np.pi, 33)
-        along = np.full(len(theta), information[0])
+        information_by_theta = np.full(len(theta), information[0])
         for lag in (1, 2):
             shared = information[steps[lag:] - steps[:-lag]].mean()
-            along += 2 * shared * np.cos(lag * theta)
+            information_by_theta += 2 * shared * np.cos(lag * theta)
         gain = (2 - 2 * np.cos(theta)) ** 2
-        return float(np.average(1 / np.maximum(along, 0.2 * information[0] + 1e-300), weights=gain))
+        variance_s2 = 1 / np.maximum(information_by_theta, 0.2 * information[0] + 1e-300)
+        return float(np.average(variance_s2, weights=gain))
 
     def _train(self, beats: Placement) -> Spectrum:
         """Spectrum of an impulse at each beat, spread over the places it could be."""
@@ -190,19 +197,22 @@ class BeatModel:
         train: Spectrum = fft.rfft(impulses)[: len(self.frequency_hz)]
         return train
 
-    def _doubt(self, beats: Placement) -> Floats:
+    def _train_variance(self, beats: Placement) -> Floats:
         """The variance of that spectrum."""
         moves_s = np.arange(beats.chances.shape[1]) / self.fine_hz
-        kept = np.abs(beats.chances @ np.exp(2j * np.pi * np.outer(moves_s, DOUBT_HZ))) ** 2
-        doubt = beats.heights**2 @ (1 - kept) + beats.height_variance.sum()
-        # Its root is nearly straight near zero, where the doubt itself is a parabola.
-        root: Floats = np.interp(self.frequency_hz, DOUBT_HZ, np.sqrt(np.maximum(doubt, 0)))
+        turns = np.exp(2j * np.pi * np.outer(moves_s, VARIANCE_GRID_HZ))
+        coherence = np.abs(beats.chances @ turns) ** 2
+        train_variance = beats.heights**2 @ (1 - coherence) + beats.height_variance.sum()
+        # Its root is nearly straight near zero, where the variance itself is a parabola.
+        root: Floats = np.interp(
+            self.frequency_hz, VARIANCE_GRID_HZ, np.sqrt(np.maximum(train_variance, 0))
+        )
         return root**2
 
-    def _left(self, train: Spectrum) -> Floats:
+    def _residual(self, train: Spectrum) -> Floats:
         """What the beats leave of the wave, within the band."""
-        left: Floats = fft.irfft(self._outer_band * (self._observed - self._shape * train))
-        return left[: len(self._wave)] * self.seen
+        residual: Floats = fft.irfft(self._outer_band * (self._observed - self._shape * train))
+        return residual[: len(self._wave)] * self.seen
 
     def _fine(self, spectrum: Floats | Spectrum) -> Floats:
         fine: Floats = fft.irfft(spectrum, self._size * self.upsampling) * self.upsampling

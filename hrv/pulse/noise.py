@@ -37,10 +37,13 @@ class Noise:
         self.spectrum = self._broad(power) / self.tilt + self._floor
         self.loudness = np.ones(len(seen))
 
-    def learn_level(self, felt: Floats) -> Floats:
-        """Follow the power of the noise as timing feels it. Returns gains that cap its bursts."""
+    def learn_level(self, filtered_residual: Floats) -> Floats:
+        """Follow the noise's power over time, and return gains that cap its bursts.
+
+        The residual comes filtered by the shape's whitened slope: the part of it that moves beats.
+        """
         width = LOCAL_S * self._rate_hz
-        local = ndimage.gaussian_filter1d(felt**2 * self._seen, width, mode="constant")
+        local = ndimage.gaussian_filter1d(filtered_residual**2 * self._seen, width, mode="constant")
         local /= ndimage.gaussian_filter1d(self._seen * 1.0, width, mode="constant") + 1e-9
         local /= np.median(local[self._seen]) + 1e-100
         burst: Floats = np.maximum(1, local / BURST)

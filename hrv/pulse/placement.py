@@ -1,4 +1,4 @@
-"""Where the beats are believed to be, with the doubt kept."""
+"""Where the beats are believed to be, with a probability for each place."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class Placement:
         heights: Each beat's height over the mean.
         places: Beats × tries: the steps that each beat could be at.
         chances: The probability of each of those.
-        height_variance: The doubt about each height.
+        height_variance: The variance of each height.
     """
 
     steps: Ints

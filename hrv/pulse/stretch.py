@@ -2,6 +2,7 @@
 
 The whole shape is matched, so a beat that is drawn out reads late. Were that left in, each
 interval would borrow from its neighbour, and variability would read low or high.
+docs/mathematics.md has the equations.
 """
 
 from dataclasses import replace
@@ -27,11 +28,11 @@ def foot_times(model: BeatModel, beats: Placement) -> tuple[Placement, float]:
     if len(beats) - beats.opens.sum() < MIN_BEATS:
         return beats, 1.0
     period = float(np.median(np.diff(beats.steps)))
-    slopes, levers = np.zeros(2), np.zeros(2)
+    slopes, lateness_per_deviation = np.zeros(2), np.zeros(2)
     # The shape was learnt from stretched beats, so one step finds only part of the stretch.
     for _ in range(ROUNDS):
         deviations = _deviations(beats.steps.astype(np.float64), beats, period)
-        score, information, late = _evidence(model, beats, deviations)
+        score, information, lateness = _evidence(model, beats, deviations)
         if slopes.any():
             change = np.clip(slopes + score / information, 0, SLOPES[-1]) * (slopes > 0) - slopes
         else:
@@ -40,13 +41,15 @@ def foot_times(model: BeatModel, beats: Placement) -> tuple[Placement, float]:
             if not change.any():
                 break
         slopes = slopes + change
-        levers = (late * deviations).sum(axis=0) / ((deviations**2).sum(axis=0) + 1e-12)
-        feet = beats.steps - late @ change
+        lateness_per_deviation = (lateness * deviations).sum(axis=0) / (
+            (deviations**2).sum(axis=0) + 1e-12
+        )
+        feet = beats.steps - lateness @ change
         beats = replace(beats, steps=np.round(feet).astype(np.intp))
         model.unstretch(beats, _deviations(feet, beats, period) @ slopes)
         model.learn(time_beats(model, beats, change_sd_s=None))
         beats = time_beats(model, beats, change_sd_s=None)
-    before, after = slopes * levers / period
+    before, after = slopes * lateness_per_deviation / period
     turn = np.exp(1j * np.linspace(0, np.pi, 33))
     passed = np.abs(1 + before * (1 - 1 / turn) + after * (turn - 1)) ** 2
     return beats, float(np.average(1 / np.maximum(passed, 0.25), weights=np.abs(turn - 1) ** 4))
@@ -57,16 +60,16 @@ def _evidence(
 ) -> tuple[Floats, Floats, Floats]:
     """For each kind of deviation: the slope's score and information, and how late beats read."""
     # Times, heights and the shape can each mimic part of a stretch, so all are fitted with it.
-    left, others, stretches = model.linearised(beats)
+    residual, other_columns, stretches = model.linearised(beats)
     count = len(beats)
-    normal = (others.T @ others).astype(np.float64)
+    normal = (other_columns.T @ other_columns).astype(np.float64)
     normal[np.diag_indices_from(normal)] *= 1 + 1e-4
     normal[range(count, 2 * count), range(count, 2 * count)] += HEIGHT_SD**-2
     patterns = stretches @ deviations.astype(np.float32)
-    overlaps = others.T @ patterns
+    overlaps = other_columns.T @ patterns
     mimicked = np.linalg.solve(normal + 1e-9 * np.eye(len(normal)), overlaps)
     information = (patterns**2).sum(axis=0) - (overlaps * mimicked).sum(axis=0)
-    score = left @ patterns - (left @ others) @ mimicked
+    score = residual @ patterns - (residual @ other_columns) @ mimicked
     return score, np.maximum(information, 1e-9), mimicked[:count] * model.fine_hz
 
 
