@@ -42,8 +42,8 @@ def test_noise_is_taken_out_without_smoothing(true_ms, bpm):
 
 def test_intervals_hold_the_truth_and_are_narrow():
     hits = []
-    for seed in range(12):
-        made = simulate(replace(varied(seed), duration_s=60, shape="decaying"))
+    for seed in range(12):  # four of each shape, with the one that stretches
+        made = simulate(replace(varied(seed), duration_s=60))
         hits += covered(made.traces, made.beat_s).values()
     assert len(hits) > 40
     assert np.mean(hits) >= 0.9

@@ -9,7 +9,7 @@ import pytest
 
 import rppg
 from rppg.synth import load_scene, load_truth, render
-from scripts.bench.scoring import rate_bpm, score_beats
+from scripts.bench.scoring import exact_indices, rate_bpm, score_beats
 from tests.rppg.film import write_video
 
 CLIP = Path(__file__).parents[2] / "videos" / "synthetic" / "resting.mp4"
@@ -79,13 +79,15 @@ def test_an_unreadable_file_is_exit_2_and_one_line(command, tmp_path):
     assert done.stderr == "error: [red].mp4: not a video file\n"
 
 
-@pytest.mark.parametrize("subject", ["subject5", "subject9"])
-def test_real_compressed_video_gives_beats_and_no_hrv(shared_data, subject):
+@pytest.mark.parametrize("subject", ["subject5", "subject9"])  # the roughest and the faintest
+def test_real_compressed_video_gives_beats_and_sdnn_but_no_rmssd(shared_data, subject):
     folder = shared_data / "ubfc" / subject
     result, true_s = rppg.analyze(folder / "vid.mp4"), np.loadtxt(folder / "beats.txt")
     assert result.quality.verdict == "rate_only"
     assert result.heart_rate_bpm == pytest.approx(rate_bpm(true_s), abs=1.5)
     assert score_beats(result.beats, true_s).f1 > 0.95
+    low_ms, high_ms = result.partial.ci95["sdnn_ms"]
+    assert low_ms < exact_indices(true_s, artefacts="cautious").sdnn_ms < high_ms
 
 
 @pytest.mark.parametrize(("name", "bpm"), [("light_skin", 53), ("dark_skin", 55.5)])

@@ -3,7 +3,7 @@ import pytest
 
 import hrv
 import rppg
-from scripts.bench.fingertip import against_strap
+from scripts.bench.fingertip import fingertip_beats, reach
 from scripts.bench.scoring import rmssd_ms, score_beats
 from scripts.bench.simulate import Setup, heartbeats, pulse
 
@@ -95,10 +95,25 @@ def test_bad_times_are_named(time_s, cause):
         rppg.find_beats(time_s, np.sin(np.arange(600) / 4))
 
 
-def test_a_real_fingertip_agrees_with_the_chest_strap(shared_data):
-    found = against_strap(shared_data / "fingertip" / "subject_05")
-    assert found.f1 > 0.98
-    assert np.std(found.alignment.a_rr_ms - found.alignment.b_rr_ms) < 8
+def test_intervals_of_all_real_fingertips_hold_the_chest_straps_rmssd(shared_data):
+    hits, reaches = [], []
+    for folder in sorted(shared_data.glob("fingertip/subject*")):
+        found = hrv.analyze(fingertip_beats(folder))
+        low_ms, high_ms = found.ci95["rmssd_ms"]
+        hits.append(low_ms < hrv.analyze(folder / "RR.txt").indices.rmssd_ms < high_ms)
+        reaches.append(reach(found))
+    assert sum(hits) >= 9
+    assert np.median(reaches) <= 0.25
+
+
+def test_smoothed_beats_say_so_and_give_no_hrv(tmp_path):
+    time_s, values, _ = wave(1.0)
+    beats = rppg.find_beats(time_s, values)
+    hrv.write_beats(tmp_path / "beats.csv", beats)
+    assert beats.smoothed
+    assert "smoothed" in hrv.analyze(beats).warnings[0]
+    assert not hrv.analyze(beats).has_hrv
+    assert not hrv.analyze(tmp_path / "beats.csv").has_hrv
 
 
 def test_samples_stamped_in_bursts_still_give_the_rate():

@@ -1,0 +1,137 @@
+"""A seeded part of the benchmark of recorders, and the faults behind it on simulated traces."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rppg
+from rppg.pulse.repeats import without_repeats
+from rppg.synth import render
+from scripts.bench import scenes
+from scripts.bench.scoring import exact_indices, given, held, rate_bpm, score_beats
+from scripts.bench.simulate import Setup, simulate
+
+SMALL = {"width": 256, "height": 208, "face_size": 0.9}
+LUMA = np.float32([0.299, 0.587, 0.114])
+
+
+def filmed(folder, recorder, scene, seconds):
+    scene = scenes.through(recorder, replace(scene, **SMALL, duration_s=seconds))
+    truth = render(scene, folder / "a.mkv")
+    return rppg.analyze(folder / "a.mkv"), truth
+
+
+@pytest.mark.parametrize("recorder", ["phone", "OpenCV", "dim room"])
+def test_a_person_at_60_bpm_gets_the_rate_and_intervals_that_hold(tmp_path, recorder):
+    result, truth = filmed(tmp_path, recorder, scenes.everyday_person(0), 35)
+    assert result.heart_rate_bpm == pytest.approx(truth.heart_rate_bpm, abs=1)
+    hits = held(given(result)[1], exact_indices(truth.time_s).flat())
+    assert all(hits.values())
+    # Steps at 150 key frames a minute leave nothing to give.
+    assert hits or recorder == "OpenCV"
+    assert (result.conditions.repeated_frames > 450) == (recorder == "dim room")
+
+
+@pytest.mark.parametrize("recorder", ["phone", "recorded call"])
+def test_a_swaying_photograph_under_a_flickering_lamp_gets_no_rate(tmp_path, recorder):
+    result, _ = filmed(tmp_path, recorder, scenes.everyday_photograph(3), 12)
+    assert (result.quality.verdict, result.quality.reasons[0].code) == ("none", "no_pulse")
+
+
+def flattened(traces):
+    """Only the brightness changes, as after strong denoising."""
+    blocks = traces.blocks
+    usual = blocks.mean(axis=0)
+    blocks[:] = usual + ((blocks - usual) @ LUMA)[..., None]
+    return traces
+
+
+def with_key_frames(traces, jump_pct):
+    """A key frame each second. The skin drifts between them, in the colour of blood."""
+    frames = np.arange(len(traces))
+    traces.samples["key_frame"] = frames % 30 == 0
+    drift = jump_pct / 100 * (frames % 30 / 30)[:, None, None] * np.float32([0.3, 1, 0.6])
+    traces.blocks[:] *= 1 + drift * (traces.blocks[0, :, :1] > 140)
+    return traces
+
+
+@pytest.mark.parametrize("bpm", [45, 105])
+def test_a_pulse_without_colour_is_found(bpm):
+    made = simulate(Setup(bpm=bpm, rmssd_ms=25, duration_s=30))
+    result = rppg.analyze_traces(flattened(made.traces))
+    assert result.heart_rate_bpm == pytest.approx(rate_bpm(made.beat_s), abs=1)
+
+
+@pytest.mark.parametrize("spot", ["face and hair", "skin alone"])
+def test_a_lamp_that_the_room_does_not_show_is_no_pulse(spot):
+    traces = simulate(Setup(pulse_pct=0, blinks=False, duration_s=30)).traces
+    lit = traces.blocks[0, :, :1] > (140 if spot == "skin alone" else 0)
+    traces.blocks[:] *= 1 + 0.003 * np.sin(2 * np.pi * 1.2 * traces.time_s)[:, None, None] * lit
+    assert rppg.analyze_traces(traces).quality.verdict == "none"
+
+
+def test_the_rhythm_of_key_frames_is_no_pulse():
+    traces = with_key_frames(simulate(Setup(pulse_pct=0, duration_s=30)).traces, 0.3)
+    assert rppg.analyze_traces(traces).quality.verdict == "none"
+    # Nothing else tells it from one.
+    traces.samples["key_frame"] = False
+    assert rppg.analyze_traces(traces).heart_rate_bpm == pytest.approx(60, abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_steady_60_bpm_survives_a_key_frame_each_second(seed):
+    made = simulate(Setup(bpm=60, rmssd_ms=15, duration_s=30, seed=seed))
+    result = rppg.analyze_traces(with_key_frames(made.traces, 0.04))
+    assert result.heart_rate_bpm == pytest.approx(60, abs=1)
+
+
+def repeated(traces, shown):
+    samples = traces.samples[shown]
+    samples["time_s"] = np.arange(len(shown)) / 30
+    return replace(traces, samples=samples)
+
+
+@pytest.mark.parametrize("fps", [15, 20, 24, 25])
+def test_a_slow_cameras_frames_get_their_own_times_back(fps):
+    camera = simulate(Setup(fps=fps, duration_s=20)).traces
+    slots = np.floor(camera.time_s * 30 + 0.501)
+    shown = np.searchsorted(slots, np.arange(600), side="right") - 1
+    real = without_repeats(repeated(camera, shown))
+    assert len(real) == len(camera)
+    assert np.std((real.time_s - camera.time_s)[15:-15]) < 0.002
+
+
+def test_frames_that_stand_in_for_lost_ones_leave_the_other_times_alone():
+    camera = simulate(Setup(duration_s=20)).traces
+    frames = np.arange(600)
+    lost = frames % 5 == 2
+    real = without_repeats(repeated(camera, frames - lost))
+    assert real.time_s == pytest.approx(camera.time_s[~lost])
+    assert len(without_repeats(camera)) == 600
+
+
+def test_poor_frame_times_widen_the_interval():
+    traces = simulate(Setup(noise_pct=0.06)).traces
+    arrival = replace(traces, video=replace(traces.video, time_error_sd_ms=8))
+    exact, poor = (np.ptp(rppg.analyze_traces(t).ci95["rmssd_ms"]) for t in (traces, arrival))
+    assert poor > 1.2 * exact
+
+
+def test_slow_indices_stand_where_rmssd_drowns():
+    made = simulate(Setup(bpm=100, rmssd_ms=14, breaths_per_min=7, noise_pct=0.3, duration_s=130))
+    result = rppg.analyze_traces(made.traces)
+    assert (result.quality.verdict, result.hrv, result.ci95) == ("rate_only", None, {})
+    assert result.partial.hrv.rmssd_ms is None
+    hits = held(result.partial.ci95, exact_indices(made.beat_s).flat())
+    assert hits.keys() >= {"sdnn_ms", "sd2_ms", "fft.lf_ms2"}
+    assert all(hits.values())
+    assert result.to_dict()["partial"]["hrv"]["sdnn_ms"] == result.partial.hrv.sdnn_ms
+
+
+def test_nothing_is_given_of_a_heart_that_varies_less_than_the_noise():
+    made = simulate(Setup(rmssd_ms=8, noise_pct=0.7))
+    result = rppg.analyze_traces(made.traces)
+    assert score_beats(result.beats, made.beat_s).f1 > 0.95
+    assert result.partial.ci95 == {}
+    assert "noise" in result.partial.unavailable["sdnn_ms"]
