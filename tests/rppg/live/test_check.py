@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import rppg
+from hrv.analysis import analyze
 from hrv.errors import HrvError
 from hrv.person import Person
 from rppg import synth
@@ -18,6 +19,7 @@ from rppg.live.check.outcome import Plan, conclude
 from rppg.live.check.protocols import PROTOCOLS, Phase, Protocol
 from rppg.live.check.session import Session
 from rppg.live.server.check_app import result_page
+from rppg.live.sources.timing import poorly_timed
 from rppg.quality.partial import Partial
 from rppg.traces.traces import Traces
 from scripts.bench.replay import CLOSE_UP, Clock, Fed, feed, film
@@ -197,3 +199,12 @@ def test_the_one_change_is_the_worst_thing_about_the_set_up(traces, change, advi
     ideal = {"brightness": 150, "motion_mm_s": 0.3}
     window = replace(window, conditions=replace(window.conditions, **ideal | change))
     assert advice in best_change(window, "sitting")
+
+
+def test_frames_without_capture_times_widen_the_interval_and_say_so(traces):
+    poor = replace(traces, video=poorly_timed(traces.video, "No times", "Use another"))
+    exact, rough = (conclude(WHOLE, own, NOON).parts[0][1] for own in (traces, poor))
+    # By the beats alone: so short a check may have its RMSSD withheld for the wider interval.
+    reaches_ms = [np.ptp(analyze(own.beats.series()).ci95["rmssd_ms"]) for own in (exact, rough)]
+    assert reaches_ms[1] > 1.1 * reaches_ms[0]
+    assert "intervals are widened" in rough.warnings[0]
