@@ -20,6 +20,7 @@ from rppg.frames.frame import Frame
 from rppg.frames.reading import open_source, read_ahead
 from rppg.frames.source import Span
 from rppg.traces.blocks import block_colours, tile_colours
+from rppg.traces.chest import ChestTracker
 from rppg.traces.file import is_traces_file, read_traces
 from rppg.traces.traces import SAMPLE, Samples, Traces, VideoInfo
 
@@ -34,7 +35,7 @@ class Sampler:
     def __init__(self) -> None:
         # The pictures are small: OpenCV's threads cost more than they save, and starve decoding.
         cv2.setNumThreads(1)
-        self._tracker = FaceTracker()
+        self._tracker, self._chest = FaceTracker(), ChestTracker()
         self._size_px = (0, 0)
         self._quarter_turns = 0
 
@@ -46,7 +47,10 @@ class Sampler:
         """Track the face now, and return the rest of `sample`, which any thread may run."""
         resized = frame.size_px != self._size_px
         self._size_px, self._quarter_turns = frame.size_px, frame.quarter_turns
-        return partial(_row, frame, self._tracker.track(frame), frame.after_break or resized)
+        row, pose = np.zeros(1, SAMPLE), self._tracker.track(frame)
+        row["time_s"], row["after_break"] = frame.time_s, frame.after_break or resized
+        row["chest_state"], row["chest_mm"] = self._chest.track(frame, pose)
+        return partial(_with_colours, row, frame, pose)
 
     def video(self, name: str) -> VideoInfo:
         """What the frames so far have shown about their source."""
@@ -56,9 +60,7 @@ class Sampler:
         self._tracker.close()
 
 
-def _row(frame: Frame, pose: Floats | None, after_break: bool) -> Samples:
-    row = np.zeros(1, SAMPLE)
-    row["time_s"], row["after_break"] = frame.time_s, after_break
+def _with_colours(row: Samples, frame: Frame, pose: Floats | None) -> Samples:
     row["key_frame"], row["tiles"] = frame.key_frame, tile_colours(frame)
     if pose is not None:
         row["tracked"], row["pose"], row["blocks"] = True, pose[:2], block_colours(frame, pose)

@@ -84,7 +84,7 @@ def _samples(arrays: Mapping[str, Samples]) -> Samples:
         values = arrays[name]
         if values.shape != samples[name].shape or values.dtype.kind not in "biuf":
             raise ValueError(f"{name} has the wrong shape or type")
-        if name in _REQUIRED and not np.isfinite(values).all():
+        if not np.isfinite(values).all():
             raise ValueError(f"{name} holds values that are not numbers")
         samples[name] = values
     if not (np.diff(samples["time_s"]) > 0).all():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from datetime import datetime
+from enum import IntEnum
 from itertools import pairwise
 from typing import Any
 
@@ -14,16 +15,35 @@ from hrv.arrays import Bools, Floats
 from hrv.pulse.grid import MAX_HOLE_S
 from rppg.traces.blocks import BLOCKS, TILES
 
+# The rows of `chest_mm`: the chest; half of what its right side moved more than its left; the
+# head; what the chest would have moved, were it on one rigid sheet with the head; and the room.
+CHEST_PARTS = ("chest", "tilt", "head", "with_head", "room")
+
+
+class ChestState(IntEnum):
+    """What became of the chest in a frame. Only about ten frames a second are measured."""
+
+    NOT_MEASURED = 0
+    FOLLOWED = 1
+    JOLTED = 2  # it moved too fast to say how far
+    NEW = 3  # it is in view, but need not be what was followed before
+    OUT_OF_VIEW = 4  # below the face, the picture ends or has no edges
+    NOBODY = 5
+
+
 # One row a frame. Where no face was tracked, `blocks` and `pose` are zero.
+# `chest_mm` is the movement so far, to the right and up as the face stands.
 SAMPLE = np.dtype(
     [
         ("time_s", np.float64),
         ("tracked", np.bool_),
         ("after_break", np.bool_),
         ("key_frame", np.bool_),
+        ("chest_state", np.uint8),
         ("pose", np.float64, (2, 3)),
         ("blocks", np.float32, (BLOCKS, 3)),
         ("tiles", np.float32, (TILES, 3)),
+        ("chest_mm", np.float32, (len(CHEST_PARTS), 2)),
     ],
     align=True,
 )
