@@ -8,10 +8,10 @@ import numpy as np
 
 from hrv.artefacts.screen import DOUBTS
 from hrv.errors import HrvError
+from hrv.indices.names import label
 from hrv.norms.compare import MAX_TYPED_VALUE, MEAN_RR_RANGE_MS
 from hrv.norms.fit import Fit, fit_norm
 from hrv.norms.normset import Cohort, NormSet, load_norms
-from hrv.output.text import label
 from hrv.release import HEADER
 from hrv.result import Analysis
 from hrv.settings import Settings

@@ -14,9 +14,9 @@ from hrv.arrays import Floats
 from hrv.artefacts.screen import ARTEFACT_WARNING_SHARE, DOUBTS
 from hrv.cohort import Member, fitted_keys
 from hrv.errors import HrvError
+from hrv.indices.names import label, name_and_unit
 from hrv.indices.result import KEYS
 from hrv.norms.compare import MEAN_RR_RANGE_MS
-from hrv.output.text import label, name_and_unit
 from hrv.readers.cells import key as bare
 from hrv.readers.table import Table, quote, read_table
 from hrv.settings import Settings

@@ -8,11 +8,11 @@ from threadpoolctl import ThreadpoolController
 
 from hrv.analysis import analyze as analyze_intervals
 from hrv.errors import HrvError, NoPulseError
-from hrv.norms.compare import NormsSource, choose_norms
 from hrv.person import Person, breathing_protocol
 from hrv.pulse.windows import no_beats
 from hrv.result import Analysis
 from hrv.series import Recording, Verdict
+from hrv.shared.measures import NormsSource, choose_norms
 from rppg.methods.adaptive import adaptive
 from rppg.methods.outcome import Outcome
 from rppg.methods.published import published
@@ -23,7 +23,7 @@ from rppg.quality.assess import assess
 from rppg.quality.conditions import Conditions
 from rppg.quality.factors import Reason
 from rppg.quality.partial import Partial
-from rppg.quality.posture import POSTURES
+from rppg.quality.posture import VIDEO_POSTURES
 from rppg.result import Result
 from rppg.traces.extract import Progress, extract_traces
 from rppg.traces.traces import Traces
@@ -82,7 +82,7 @@ def check_options(
     """Refuse a bad option before minutes are spent on the video."""
     if method not in METHODS:
         raise HrvError(f"the method must be adaptive or published, not {method!r}")
-    if posture not in ("auto", *POSTURES):
+    if posture not in ("auto", *VIDEO_POSTURES):
         raise HrvError(f"the posture must be auto, supine or sitting, not {posture!r}")
     if breathing is not None:
         breathing_protocol(breathing)
@@ -112,7 +112,7 @@ def analyze_traces(
 ) -> Result:
     """All that `analyze` does after the pixels, with the same options."""
     check_options(method=method, posture=posture, person=person, norms=norms, breathing=breathing)
-    if posture == "auto" and person is not None and person.posture in POSTURES:
+    if posture == "auto" and person is not None and person.posture in VIDEO_POSTURES:
         posture = person.posture
     frames, traces = len(traces), without_repeats(traces)
     conditions = Conditions.of(traces, repeated_frames=frames - len(traces))
@@ -135,7 +135,7 @@ def analyze_traces(
             source="video",
             started_at=traces.video.started_at,
             # A guess is never stored as a fact: histories and norms would rest on it.
-            posture=posture if posture in POSTURES else None,
+            posture=posture if posture in VIDEO_POSTURES else None,
             breathing=None if breathing is None else breathing_protocol(breathing),
             verdict=verdict,
             artefacts=rule,

@@ -14,8 +14,8 @@ from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from hrv.errors import HrvError, NoPulseError
-from hrv.plots import style
 from hrv.pulse.grid import MAX_HOLE_S
+from hrv.shared.reports import style
 from rppg.quality.assess import HRV_SCORE
 from rppg.result import Result
 from rppg.traces.blocks import BLOCK_PX

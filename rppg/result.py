@@ -4,9 +4,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from hrv.beats import Beats
-from hrv.indices.result import Indices
 from hrv.release import HEADER
 from hrv.result import Analysis
+from hrv.shared.measures import Indices
 from rppg.pulse.wave import PulseWave
 from rppg.quality.assess import Quality
 from rppg.quality.conditions import Conditions

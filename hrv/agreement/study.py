@@ -21,7 +21,7 @@ _B_NAMES = ("b", "reference", "ref", "strap")
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ComparedPair:
     """A pair of files with their comparison, or the reason that there is none."""
 
     a: Path
@@ -43,14 +43,14 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Outcomes, with the agreement of each index and of all intervals pooled."""
+    """Compared pairs, with the agreement of each index and of all intervals pooled."""
 
-    outcomes: Sequence[Outcome]
+    outcomes: Sequence[ComparedPair]
     indices: dict[str, Agreement]
     intervals: Agreement | None
 
     @classmethod
-    def of(cls, outcomes: Sequence[Outcome]) -> "Study":
+    def of(cls, outcomes: Sequence[ComparedPair]) -> "Study":
         done = [one.result for one in outcomes if isinstance(one.result, Comparison)]
         intervals = None
         if done:

@@ -13,11 +13,9 @@ from scipy.ndimage import median_filter
 
 from hrv.arrays import Bools, Floats
 from hrv.artefacts.fix import Fix
+from hrv.artefacts.lipponen import MEDIAN_BEATS, THRESHOLD_BEATS
 from hrv.robust import running_sd
 
-# The windows of Lipponen and Tarvainen 2019.
-MEDIAN_BEATS = 11
-SPREAD_BEATS = 91
 # How far breathing takes an interval from the median.
 SWING_RATIO = 0.3
 # An interval under this share of the one that was due is short.
@@ -52,7 +50,7 @@ class _Context:
     @classmethod
     def of(cls, rr_ms: Floats) -> "_Context":
         usual_ms = median_filter(rr_ms, MEDIAN_BEATS, mode="mirror")
-        step_sd_ms = running_sd(np.diff(rr_ms, prepend=rr_ms[1]), SPREAD_BEATS)
+        step_sd_ms = running_sd(np.diff(rr_ms, prepend=rr_ms[1]), THRESHOLD_BEATS)
         padded = np.concatenate([usual_ms[:1], rr_ms, usual_ms[-1:], usual_ms[-1:]])
         before_ms, next_ms, after_ms = padded[:-3], padded[2:-1], padded[3:]
         # Deep breathing takes the neighbours far from the median, and a second artefact takes
@@ -159,7 +157,7 @@ def _displaced(at: _Context, missed: Bools) -> Bools:
     found[-1] = False
 
     kink_ms = 3 * step_ms - (at.after_ms - at.before_ms)
-    kinked = kink_ms > np.maximum(KINK_SD * running_sd(kink_ms, SPREAD_BEATS), 3 * least_ms)
+    kinked = kink_ms > np.maximum(KINK_SD * running_sd(kink_ms, THRESHOLD_BEATS), 3 * least_ms)
     kinked &= np.abs(at.pair_ms / (at.before_ms + at.after_ms) - 1) < KINK_PAIR_TOLERANCE
     kinked[0] = kinked[-2:] = False
     found |= kinked & (flank_ms > 0) & (at.rr_ms < SHORT_RATIO * at.before_ms)

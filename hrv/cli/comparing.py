@@ -13,7 +13,7 @@ from hrv.errors import HrvError
 
 if TYPE_CHECKING:
     from hrv.agreement import Comparison
-    from hrv.agreement.study import Outcome
+    from hrv.agreement.study import ComparedPair
 
 PairsOption = Annotated[
     Path | None,
@@ -45,19 +45,19 @@ def run_comparisons(
     out: Path | None,
     encoding: str | None = None,
     sheet: str | None = None,
-    compare_all: "Callable[[list[tuple[Path, Path]]], Iterable[Outcome]] | None" = None,
+    compare_all: "Callable[[list[tuple[Path, Path]]], Iterable[ComparedPair]] | None" = None,
 ) -> None:
     """Compare `a` with `b`, or every pair of the table `pairs`; show, write and exit.
 
     `compare_all` runs the pairs of a table, where that is not just `compare` on each in turn.
     """
-    from hrv.agreement.study import Outcome, read_pairs
+    from hrv.agreement.study import ComparedPair, read_pairs
 
-    def attempt(first: Path, second: Path) -> Outcome:
+    def attempt(first: Path, second: Path) -> ComparedPair:
         try:
-            return Outcome(first, second, compare(first, second))
+            return ComparedPair(first, second, compare(first, second))
         except HrvError as error:
-            return Outcome(first, second, error)
+            return ComparedPair(first, second, error)
 
     if a is not None and b is not None and pairs is None:
         outcomes = [attempt(masked(a), masked(b))]
@@ -77,7 +77,7 @@ def run_comparisons(
         raise typer.Exit(EXIT_BAD_INPUT if bad_input else EXIT_NO_PULSE)
 
 
-def _show_one(outcome: "Outcome", as_json: bool, out: Path | None) -> None:
+def _show_one(outcome: "ComparedPair", as_json: bool, out: Path | None) -> None:
     from rich.console import Console
 
     from hrv.output.agreement import comparison_tables
@@ -96,7 +96,7 @@ def _show_one(outcome: "Outcome", as_json: bool, out: Path | None) -> None:
         Console().print(comparison_tables(outcome.result))
 
 
-def _show_many(outcomes: "list[Outcome]", as_json: bool, out: Path | None) -> None:
+def _show_many(outcomes: "list[ComparedPair]", as_json: bool, out: Path | None) -> None:
     from rich.console import Console
 
     from hrv.agreement.study import Study

@@ -28,7 +28,7 @@ NO_SET_FITS = (
 
 
 @dataclass(frozen=True)
-class Placement:
+class PlacedIndex:
     """One index against its norm. What is not `corrected` is in ordinary units.
 
     Attributes:
@@ -58,7 +58,7 @@ class NormComparison:
 
     norm_set: NormSet
     mean_rr_ms: float
-    indices: dict[str, Placement]
+    indices: dict[str, PlacedIndex]
     outside: dict[str, str]
 
     @property
@@ -173,14 +173,14 @@ def place(
     ci95: tuple[float, float] | None = None,
     *,
     corrects: bool = True,
-) -> Placement:
+) -> PlacedIndex:
     """Correct one value and say where it lies."""
     factor = math.pow(mean_rr_ms, norm.power)
     corrected = None if value is None or not corrects else value * factor
     if norm.p5 is None or norm.median is None or norm.p95 is None:
-        return Placement(value, corrected, norm.power, None, None, None, ci95)
+        return PlacedIndex(value, corrected, norm.power, None, None, None, ci95)
     limits = (norm.p5 / factor, norm.p95 / factor)
-    placed = Placement(value, corrected, norm.power, limits, norm.median / factor, None, ci95)
+    placed = PlacedIndex(value, corrected, norm.power, limits, norm.median / factor, None, ci95)
     if value is None:
         return placed
     ends: list[Position] = [

@@ -5,8 +5,9 @@ from rich.console import Group, RenderableType
 from hrv.agreement.comparison import Comparison, difference
 from hrv.agreement.statistics import Agreement
 from hrv.agreement.study import Study
+from hrv.indices.names import label
 from hrv.output.tables import SUMMARY_KEYS, new_table, note
-from hrv.output.text import MISSING, label, number
+from hrv.output.text import MISSING, number
 
 INTERVALS = "Interval, ms"
 

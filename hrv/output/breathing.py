@@ -3,8 +3,9 @@
 from rich.console import Group, RenderableType
 
 from hrv.breathing import PACE_PER_MIN, PHASE_NAMES, SOURCE, BreathingTest
+from hrv.indices.names import label
 from hrv.output.tables import new_table, note
-from hrv.output.text import MISSING, label, number
+from hrv.output.text import MISSING, number
 
 
 def breathing_tables(test: BreathingTest) -> RenderableType:

@@ -8,19 +8,10 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from hrv.indices.names import METHOD_NAMES, label, name_and_unit
 from hrv.indices.result import BAND_KEYS, KEYS, METHODS
-from hrv.norms.compare import NormComparison, Placement
-from hrv.output.text import (
-    METHOD_NAMES,
-    MISSING,
-    band_limits,
-    early_beats,
-    label,
-    name_and_unit,
-    number,
-    printable,
-    span,
-)
+from hrv.norms.compare import NormComparison, PlacedIndex
+from hrv.output.text import MISSING, band_limits, early_beats, number, printable, span
 from hrv.result import Analysis
 
 SUMMARY_KEYS = (
@@ -199,7 +190,7 @@ def _with_interval(value: float | None, ci95: tuple[float, float] | None) -> Tex
     return Text.assemble(number(value), (f" ({span(ci95)})" if ci95 else "", "dim"))
 
 
-def _position(placed: Placement) -> Text:
+def _position(placed: PlacedIndex) -> Text:
     if placed.straddles:
         return Text("too close to call")
     outside = placed.position in ("below", "above")

@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hrv.errors import HrvError
-from hrv.norms.compare import Placement
-from hrv.output.text import label, number
+from hrv.indices.names import label
+from hrv.norms.compare import PlacedIndex
+from hrv.output.text import number
 from hrv.plots import style
 from hrv.result import Analysis
 
@@ -46,7 +47,7 @@ class Gauge:
         return cls(stops, place(value), ci95 and (place(ci95[0]), place(ci95[1])))
 
 
-def norm_gauge(placed: Placement) -> Gauge | None:
+def norm_gauge(placed: PlacedIndex) -> Gauge | None:
     """None where the index was not measured, or the set gives no limits for it."""
     if placed.value is None or placed.normal_range is None or placed.median is None:
         return None
@@ -54,7 +55,7 @@ def norm_gauge(placed: Placement) -> Gauge | None:
     return Gauge.of(placed.value, placed.ci95, (low, placed.median, high), NORM_STOPS)
 
 
-def position_text(placed: Placement) -> str:
+def position_text(placed: PlacedIndex) -> str:
     return "too close to call" if placed.straddles else placed.position or ""
 
 

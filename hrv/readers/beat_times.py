@@ -12,7 +12,7 @@ from hrv.readers.clock import Clock, is_clock_text, numeric_clock, read_clock
 from hrv.readers.heartbeats import MS_PER_UNIT, TYPICAL_MS, rises, unit_of
 from hrv.readers.intervals import without_dropouts
 from hrv.readers.labels import read_marks
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.table import Table, quote
 from hrv.readers.units import FASTEST_MS, counts_per_s
 from hrv.series import Recording, RRSeries
@@ -25,7 +25,7 @@ _FEWEST_SAMPLES = 10
 _MOST_SAMPLES = 1e9
 
 
-def holds_beat_times(table: Table, column: int, options: Options) -> bool:
+def holds_beat_times(table: Table, column: int, options: ReadOptions) -> bool:
     """Whether the column counts up by a heartbeat a row."""
     if is_clock_text(table, column):
         return True
@@ -55,7 +55,7 @@ def holds_beat_times(table: Table, column: int, options: Options) -> bool:
     )
 
 
-def from_beat_times(table: Table, column: int, options: Options) -> Recording:
+def from_beat_times(table: Table, column: int, options: ReadOptions) -> Recording:
     """A column with the time or the sample number of each beat."""
     marks = read_marks(table, column)
     clock, warnings = _beat_clock(table, column, options)
@@ -84,7 +84,7 @@ def from_beat_times(table: Table, column: int, options: Options) -> Recording:
     return without_dropouts(replace(recording, warnings=tuple(warnings)))
 
 
-def _beat_clock(table: Table, column: int, options: Options) -> tuple[Clock | None, list[str]]:
+def _beat_clock(table: Table, column: int, options: ReadOptions) -> tuple[Clock | None, list[str]]:
     if is_clock_text(table, column):
         return read_clock(table, column, 1.0), []
     name, values = table.header[column], table.numbers(column)

@@ -7,7 +7,7 @@ from hrv.errors import HrvError, NoPulseError
 from hrv.readers import names
 from hrv.readers.cells import key, words
 from hrv.readers.heartbeats import SampledSignalError
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.table import Table, quote
 from hrv.series import Recording, SignalKind
 from hrv.signals.recording import recording_of
@@ -41,14 +41,16 @@ def kind_of(label: str) -> SignalKind | None:
     return "ecg" if names.is_ecg(label) else "pulse" if names.is_pulse_wave(label) else None
 
 
-def stated_rate(name: str, own_hz: float, options: Options) -> float:
+def stated_rate(name: str, own_hz: float, options: ReadOptions) -> float:
     """The rate of a format that states it, which `--rate` must not contradict."""
     if options.rate_hz and abs(options.rate_hz / own_hz - 1) > _SAME_RATE_SHARE:
         raise HrvError(f"{name} says that it has {own_hz:g} samples a second; leave out --rate")
     return own_hz
 
 
-def read_channels(name: str, layout: str, channels: list[Channel], options: Options) -> Recording:
+def read_channels(
+    name: str, layout: str, channels: list[Channel], options: ReadOptions
+) -> Recording:
     """The beats of the channel that the user names, or else of the best ECG lead or pulse wave."""
     chosen, kind = _choose(name, channels, options)
     best: tuple[float, Recording] | None = None
@@ -77,7 +79,9 @@ def read_channels(name: str, layout: str, channels: list[Channel], options: Opti
     return replace(recording, format=layout, warnings=(*notes, *recording.warnings))
 
 
-def _choose(name: str, channels: list[Channel], options: Options) -> tuple[list[int], SignalKind]:
+def _choose(
+    name: str, channels: list[Channel], options: ReadOptions
+) -> tuple[list[int], SignalKind]:
     """The channels to try, the likeliest first, and their kind."""
     labels = [channel.label for channel in channels]
     heading = Table(name, labels, [], [], [])

@@ -9,7 +9,7 @@ from hrv.errors import HrvError
 from hrv.readers import devices, exports, fit, records, waves
 from hrv.readers.beats import is_beats_file, read_beats
 from hrv.readers.labels import one_quantity
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.packets import one_interval_a_row
 from hrv.readers.plain import read_plain, tidy
 from hrv.readers.split import Row
@@ -62,7 +62,7 @@ def read(
         ...     read(path, rate_hz=500).series.rr_ms.tolist()
         [800.0, 820.0, 780.0]
     """
-    path, options = Path(path), Options.checked(column, unit, signal, rate_hz)
+    path, options = Path(path), ReadOptions.checked(column, unit, signal, rate_hz)
     refuse_address(path)
     if records.is_record(path):
         recording = records.read_record(path, options)
@@ -76,7 +76,7 @@ def read(
 
 
 def _read_whole(
-    name: str, data: bytes, encoding: str | None, sheet: str | None, options: Options
+    name: str, data: bytes, encoding: str | None, sheet: str | None, options: ReadOptions
 ) -> Recording:
     if fit.is_fit(data):
         return fit.read_fit(name, data)
@@ -86,7 +86,7 @@ def _read_whole(
     return _read_fixed_layout(name, rows, options) or _read_table(name, rows, options)
 
 
-def _read_fixed_layout(name: str, rows: list[Row], options: Options) -> Recording | None:
+def _read_fixed_layout(name: str, rows: list[Row], options: ReadOptions) -> Recording | None:
     if is_beats_file(rows):
         return read_beats(name, rows)
     if devices.is_polar(rows):
@@ -98,7 +98,7 @@ def _read_fixed_layout(name: str, rows: list[Row], options: Options) -> Recordin
     return exports.read_rdann(name, rows, options)
 
 
-def _read_table(name: str, rows: list[Row], options: Options) -> Recording:
+def _read_table(name: str, rows: list[Row], options: ReadOptions) -> Recording:
     table, warnings = tidy(arrange(name, rows if options.signal else one_interval_a_row(rows)))
     if options.signal is None:
         table, column = one_quantity(table, options.column)

@@ -11,7 +11,7 @@ from hrv.errors import HrvError
 from hrv.readers.cells import key, to_number
 from hrv.readers.clock import Clock, unix_time
 from hrv.readers.intervals import from_intervals
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.split import Row
 from hrv.readers.table import Table, arrange
 from hrv.series import Recording
@@ -42,7 +42,7 @@ def read_polar(name: str, rows: list[Row]) -> Recording:
     data = sections.get("hrdata", [])
     cells = [cells[0].split()[:1] or [""] for _, cells in data]
     table = Table(name, ["rr"], cells, [line for line, _ in data], [])
-    recording = from_intervals(table, 0, Options(unit="ms"))
+    recording = from_intervals(table, 0, ReadOptions(unit="ms"))
     started_at = None
     with suppress(KeyError, ValueError):
         stamp = f"{params['date']} {params['starttime'].partition('.')[0]}"
@@ -69,5 +69,5 @@ def read_empatica(name: str, rows: list[Row]) -> Recording:
         raise table.error(int(np.argmax(np.isnan(offset_s))), "the time is missing")
     clock = Clock(offset_s, unix_time(to_number(first[0]) or 0), elapsed=True)
     return replace(
-        from_intervals(table, 1, Options(unit="s"), closing_clock=clock), format="empatica-e4"
+        from_intervals(table, 1, ReadOptions(unit="s"), closing_clock=clock), format="empatica-e4"
     )

@@ -14,7 +14,7 @@ import numpy as np
 from hrv.arrays import Floats
 from hrv.errors import HrvError
 from hrv.readers.channels import Channel, read_channels, stated_rate
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.series import Recording
 from hrv.signals.samples import Samples, Values, check_length
 
@@ -32,7 +32,7 @@ def is_edf(head: bytes) -> bool:
     )
 
 
-def read_edf(path: Path, head: bytes, options: Options) -> Recording:
+def read_edf(path: Path, head: bytes, options: ReadOptions) -> Recording:
     """The beats of one of the file's signals."""
     import edfio
 
@@ -63,7 +63,9 @@ def _cut_short(complaints: list[warnings.WarningMessage]) -> bool:
     return any("data record" in str(complaint.message) for complaint in complaints)
 
 
-def _load(path: Path, edf: Any, options: Options, notes: tuple[str, ...], signal: Any) -> Samples:
+def _load(
+    path: Path, edf: Any, options: ReadOptions, notes: tuple[str, ...], signal: Any
+) -> Samples:
     with _damage_named(path):
         if not 0 < signal.sampling_frequency < np.inf:
             raise ValueError("no rate")

@@ -7,7 +7,7 @@ from hrv.errors import HrvError
 from hrv.readers.beat_times import from_beat_times
 from hrv.readers.cells import is_number, is_value, key, to_number
 from hrv.readers.intervals import from_intervals
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.split import SAMPLE_ROWS, Row
 from hrv.readers.table import Table
 from hrv.readers.text import decode
@@ -50,7 +50,7 @@ def read_suunto(name: str, data: bytes, encoding: str | None) -> Recording:
             " be read; export them as CSV or plain text"
         )
     return replace(
-        from_intervals(Table(name, ["rr"], rows, lines, []), 0, Options()), format="suunto"
+        from_intervals(Table(name, ["rr"], rows, lines, []), 0, ReadOptions()), format="suunto"
     )
 
 
@@ -64,7 +64,7 @@ def is_kubios_report(rows: list[Row]) -> bool:
     return any(title.startswith((_KUBIOS_TITLE, _KUBIOS_TABLE + "andspectrum")) for title in titles)
 
 
-def read_kubios_report(name: str, rows: list[Row], options: Options) -> Recording | None:
+def read_kubios_report(name: str, rows: list[Row], options: ReadOptions) -> Recording | None:
     """The RR table at the end of a report. None if a title is all that the file has of one."""
     at = next(
         (
@@ -109,7 +109,9 @@ def read_kubios_report(name: str, rows: list[Row], options: Options) -> Recordin
     column = samples[int(options.column or 1) - 1 if len(samples) > 1 else 0]
     cells = [[*row, *[""] * (column + 1)][column - 1 : column + 1] for _, row in body]
     table = Table(name, ["time (s)", "rr"], cells, [line for line, _ in body], [])
-    return replace(from_intervals(table, 1, Options(unit=options.unit), 0), format="kubios-report")
+    return replace(
+        from_intervals(table, 1, ReadOptions(unit=options.unit), 0), format="kubios-report"
+    )
 
 
 def _while_timed(body: list[Row]) -> list[Row]:
@@ -118,7 +120,7 @@ def _while_timed(body: list[Row]) -> list[Row]:
     return body[: next((i for i in range(1, len(body)) if times[i] <= times[i - 1]), len(body))]
 
 
-def read_rdann(name: str, rows: list[Row], options: Options) -> Recording | None:
+def read_rdann(name: str, rows: list[Row], options: ReadOptions) -> Recording | None:
     """PhysioNet's annotations as text, or None if these rows are not that."""
     some = rows[:: max(1, len(rows) // 20)]
     if 2 * sum(
@@ -137,5 +139,5 @@ def read_rdann(name: str, rows: list[Row], options: Options) -> Recording | None
     table = Table(name, ["Time", "Sample", "Type"], cells, lines, [])
     column = 1 if options.rate_hz else 0
     return replace(
-        from_beat_times(table, column, Options(rate_hz=options.rate_hz)), format="annotations"
+        from_beat_times(table, column, ReadOptions(rate_hz=options.rate_hz)), format="annotations"
     )

@@ -11,7 +11,7 @@ from hrv.readers import names
 from hrv.readers.clock import Clock, place, read_clock
 from hrv.readers.heartbeats import doubt_about
 from hrv.readers.labels import read_marks
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.pace import DROPOUT_MS, gap_warnings, misfit, outrun_warnings
 from hrv.readers.table import Table
 from hrv.readers.units import to_ms
@@ -29,7 +29,7 @@ _FILLER_SHARE = 0.05
 def from_intervals(
     table: Table,
     column: int,
-    options: Options,
+    options: ReadOptions,
     time_column: int | None = None,
     *,
     closing_clock: Clock | None = None,
@@ -84,7 +84,7 @@ def without_dropouts(recording: Recording) -> Recording:
     return replace(recording, series=series, warnings=(*recording.warnings, warning))
 
 
-def _vouched_for(table: Table, column: int, values: Floats, options: Options) -> list[str]:
+def _vouched_for(table: Table, column: int, values: Floats, options: ReadOptions) -> list[str]:
     """Refuse values that are no heartbeats, unless the user has given their unit."""
     doubt = doubt_about(values, called_intervals=names.is_interval(table.header[column]))
     if doubt and options.unit is None:
@@ -92,7 +92,7 @@ def _vouched_for(table: Table, column: int, values: Floats, options: Options) ->
     return [doubt.warning()] if doubt else []
 
 
-def _too_short(table: Table, rows: Ints, rr_ms: Floats, options: Options) -> list[str]:
+def _too_short(table: Table, rows: Ints, rr_ms: Floats, options: ReadOptions) -> list[str]:
     shortest_ms = min(_SHORTEST_MS, float(np.median(rr_ms)) / 2)
     if not (short := rr_ms < shortest_ms).any():
         return []

@@ -11,7 +11,7 @@ from hrv.errors import HrvError
 from hrv.readers.cells import key
 from hrv.readers.channels import Channel, read_channels
 from hrv.readers.names import is_time
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.series import Recording
 from hrv.signals.samples import Samples, check_rate, compact
 
@@ -25,7 +25,7 @@ def is_matlab(head: bytes) -> bool:
     return head.startswith(b"MATLAB ") and b"MAT-file" in head[:24]
 
 
-def read_matlab(path: Path, options: Options) -> Recording:
+def read_matlab(path: Path, options: ReadOptions) -> Recording:
     """The beats in one column of one of the file's arrays."""
     from scipy.io import loadmat
 

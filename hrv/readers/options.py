@@ -11,7 +11,7 @@ UNITS = ("ms", "s", "bpm", "ticks", "samples")
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     """The options of `hrv.read` that choose and interpret a column, checked."""
 
     column: str | None = None
@@ -22,7 +22,7 @@ class Options:
     @classmethod
     def checked(
         cls, column: str | None, unit: str | None, signal: str | None, rate_hz: float | None
-    ) -> "Options":
+    ) -> "ReadOptions":
         """Tidy the options as typed, and refuse those that cannot go together."""
         unit = unit and unit.strip().lower()
         if unit is not None and unit not in UNITS:

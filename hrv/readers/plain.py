@@ -18,7 +18,7 @@ from hrv.readers.clock import is_clock_text
 from hrv.readers.heartbeats import doubt_about, unit_of
 from hrv.readers.intervals import from_intervals
 from hrv.readers.names import HEART_RATE, INTERVAL, PERSON, SUMMARY, TIME, VAGUE_INTERVAL, named
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.table import Table, quote
 from hrv.readers.units import counts_per_s
 from hrv.series import Recording, RRSeries
@@ -41,7 +41,7 @@ def tidy(table: Table) -> tuple[Table, list[str]]:
     return _without_footer(_as_column(table))
 
 
-def read_plain(table: Table, options: Options) -> Recording:
+def read_plain(table: Table, options: ReadOptions) -> Recording:
     """Intervals or beat times from any tidy table."""
     column = options.column
     filled = [i for i in range(len(table.header)) if any(is_value(row[i]) for row in table.rows)]
@@ -126,7 +126,7 @@ def _without_footer(table: Table) -> tuple[Table, list[str]]:
     return replace(table, rows=table.rows[:end], lines=table.lines[:end]), [warning]
 
 
-def _interval_column(table: Table, filled: list[int], options: Options) -> int:
+def _interval_column(table: Table, filled: list[int], options: ReadOptions) -> int:
     header = table.header
     for pattern in (INTERVAL, VAGUE_INTERVAL, *([HEART_RATE] if options.unit == "bpm" else [])):
         found = [i for i in filled if named(header[i], pattern)]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hrv.errors import HrvError
 from hrv.readers import edf, matlab, wfdb
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.series import Recording
 
 _HEAD_BYTES = 4096
@@ -16,7 +16,7 @@ def is_record(path: Path) -> bool:
     return edf.is_edf(head) or matlab.is_matlab(head) or _wfdb_header(path, head) is not None
 
 
-def read_record(path: Path, options: Options) -> Recording:
+def read_record(path: Path, options: ReadOptions) -> Recording:
     """The beats of a file for which `is_record` holds."""
     if options.unit:
         raise HrvError(f"{path.name} holds samples, which take no --unit; leave it out")

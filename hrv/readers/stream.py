@@ -16,7 +16,7 @@ from hrv.errors import HrvError
 from hrv.readers import waves
 from hrv.readers.cells import MISSING, is_value, thousands
 from hrv.readers.clock import is_clock_text
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.split import COMMENT, UNSPLIT, delimiter_of, split, split_by
 from hrv.readers.table import Table, arrange, quote
 from hrv.readers.text import decode, encoding_of
@@ -32,7 +32,7 @@ _PIECE_CHARACTERS = 2_000_000
 _Dated = dict[int | str, Callable[[str], float]]
 
 
-def read_long_signal(path: Path, encoding: str | None, options: Options) -> Recording | None:
+def read_long_signal(path: Path, encoding: str | None, options: ReadOptions) -> Recording | None:
     """The beats in a long text file of samples, or None for any other file."""
     try:
         if not path.is_file() or path.stat().st_size <= LONG_BYTES:

@@ -8,7 +8,7 @@ from hrv.arrays import Bools, Floats
 from hrv.errors import HrvError
 from hrv.readers.cells import stated_unit
 from hrv.readers.heartbeats import MS_PER_UNIT, TYPICAL_MS, unit_of
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.table import Table, quote
 
 # Bluetooth heart-rate straps count in 1/1024 s, and some apps save the count as it is.
@@ -25,7 +25,7 @@ _MICROSECONDS = re.compile(r"(?<![a-z])([uµμ]s(ec)?|micros(econds?)?)(?![a-z])
 _SAMPLES = re.compile(r"(?<![a-z])(samples|[(\[]\s*samp(le)?\s*[)\]])(?![a-z\d])", re.IGNORECASE)
 
 
-def counts_per_s(table: Table, column: int, options: Options) -> float | None:
+def counts_per_s(table: Table, column: int, options: ReadOptions) -> float | None:
     """How many of the column's units make a second, where they are neither ms nor seconds."""
     name = table.header[column]
     if options.unit is not None:
@@ -49,7 +49,9 @@ def counts_per_s(table: Table, column: int, options: Options) -> float | None:
     return None
 
 
-def to_ms(table: Table, column: int, values: Floats, options: Options) -> tuple[Floats, list[str]]:
+def to_ms(
+    table: Table, column: int, values: Floats, options: ReadOptions
+) -> tuple[Floats, list[str]]:
     """The column's values, which are above zero or NaN, as ms; and what had to be assumed."""
 
     def refuse(wrong: Bools, why: str) -> None:

@@ -15,7 +15,7 @@ from hrv.readers.cells import key, to_number, to_numbers, words
 from hrv.readers.channels import Channel, kind_of, read_channels
 from hrv.readers.clock import is_clock_text, read_clock, unix_time
 from hrv.readers.heartbeats import doubt_about, rises, unit_of
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.sample_times import (
     USUAL_STEP_S,
     filled_columns,
@@ -48,7 +48,7 @@ _SAME_RATE_SHARE = 0.05
 MISSING_LINES = 4
 
 
-def holds_samples(table: Table, options: Options) -> bool:
+def holds_samples(table: Table, options: ReadOptions) -> bool:
     """Whether the table is to be read as a signal, by the user's word or by its own."""
     if options.signal or options.unit or not table.rows:
         return options.signal is not None
@@ -73,7 +73,7 @@ def holds_samples(table: Table, options: Options) -> bool:
     return not all(_may_be_intervals(head, column) for column in signals)
 
 
-def read_samples(table: Table, options: Options, pieces: Pieces | None = None) -> Recording:
+def read_samples(table: Table, options: ReadOptions, pieces: Pieces | None = None) -> Recording:
     """The beats in a table of samples. With `pieces`, the table is only the top of its file."""
     table = _described(table)
     table, empatica_hz = _without_empatica_head(table) if pieces is None else (table, None)
@@ -127,7 +127,7 @@ def _whole(table: Table, columns: Sequence[int]) -> list[Floats]:
 
 
 def _load(
-    table: Table, pieces: Pieces, options: Options, stated_hz: float | None, column: int
+    table: Table, pieces: Pieces, options: ReadOptions, stated_hz: float | None, column: int
 ) -> Samples:
     timing = find_timing(_head(table))
     rate_hz = options.rate_hz or (None if timing else stated_hz)

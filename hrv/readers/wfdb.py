@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from hrv.errors import HrvError
 from hrv.readers.beat_times import from_beat_times
 from hrv.readers.channels import Channel, read_channels, stated_rate
-from hrv.readers.options import Options
+from hrv.readers.options import ReadOptions
 from hrv.readers.table import Table
 from hrv.readers.text import decode, load
 from hrv.series import Recording
@@ -72,7 +72,7 @@ def header_of(path: Path, head: bytes) -> Path | None:
     return beside if beside.is_file() else None
 
 
-def read_wfdb(path: Path, header_path: Path, options: Options) -> Recording:
+def read_wfdb(path: Path, header_path: Path, options: ReadOptions) -> Recording:
     """The beats in one of the record's signals, or those in the annotation file that is named."""
     header = _read_header(header_path)
     if path.is_file() and path != header_path and path.name not in {s.file for s in header.signals}:
@@ -128,7 +128,7 @@ def _beside(header: _Header, name: str) -> Path:
     return path
 
 
-def _load(header: _Header, index: int, label: str, options: Options) -> Samples:
+def _load(header: _Header, index: int, label: str, options: ReadOptions) -> Samples:
     if header.signals:
         values, per_frame = _values(header, index), header.signals[index].per_frame
     else:
@@ -202,7 +202,7 @@ def _unpack(data: bytes, layout: int) -> NDArray[np.int32]:
     return np.asarray((numbers ^ half) - half, np.int32)
 
 
-def _read_annotations(path: Path, header: _Header, options: Options) -> Recording:
+def _read_annotations(path: Path, header: _Header, options: ReadOptions) -> Recording:
     if options.signal:
         raise HrvError(f"{path.name} holds beats, not a signal; name {header.path.name} instead")
     data = load(path)
@@ -226,5 +226,5 @@ def _read_annotations(path: Path, header: _Header, options: Options) -> Recordin
     )
     check_rate(rate_hz)
     table = Table(path.name, ["Sample", "Type"], rows, list(range(1, len(rows) + 1)), [])
-    recording = from_beat_times(table, 0, Options(unit="samples", rate_hz=rate_hz))
+    recording = from_beat_times(table, 0, ReadOptions(unit="samples", rate_hz=rate_hz))
     return replace(recording, format="annotations", started_at=header.started_at)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from hrv.agreement.comparison import Comparison
 from hrv.agreement.statistics import Agreement
-from hrv.agreement.study import Outcome, Study
+from hrv.agreement.study import ComparedPair, Study
 from hrv.files import atomic_path, write_text
 from hrv.output.agreement import INTERVALS, by_label
 from hrv.output.csv import Cell, write_csv
@@ -20,7 +20,7 @@ _PLOTTED_KEYS = ("mean_hr_bpm", "rmssd_ms", "sdnn_ms", "fft.lf_ms2", "fft.hf_ms2
 _OTHER_FILES = ("bland-altman.png", "matched-intervals.csv", "by-pair.csv", "by-index.csv")
 
 
-def write_comparison(folder: Path, outcome: Outcome) -> None:
+def write_comparison(folder: Path, outcome: ComparedPair) -> None:
     """Write agreement.json, and for an aligned pair its intervals and their plot."""
     _write_json(folder, outcome.to_dict())
     if isinstance(outcome.result, Comparison):
@@ -45,7 +45,7 @@ def write_study(folder: Path, study: Study) -> None:
         _write_plots(folder, by_label(study, _PLOTTED_KEYS))
 
 
-def _pair_row(outcome: Outcome) -> dict[str, Cell]:
+def _pair_row(outcome: ComparedPair) -> dict[str, Cell]:
     row: dict[str, Cell] = {"a": str(outcome.a), "b": str(outcome.b), "error": None}
     if not isinstance(outcome.result, Comparison):
         return row | {"error": str(outcome.result)}

@@ -9,16 +9,9 @@ from typing import Any
 from markupsafe import Markup
 
 from hrv import plots
+from hrv.indices.names import METHOD_NAMES, name_and_unit
 from hrv.indices.result import BAND_KEYS, KEYS, METHODS
-from hrv.output.text import (
-    METHOD_NAMES,
-    MISSING,
-    band_limits,
-    early_beats,
-    name_and_unit,
-    number,
-    span,
-)
+from hrv.output.text import MISSING, band_limits, early_beats, number, span
 from hrv.person import Person
 from hrv.plots.power import spectrum_method
 from hrv.plots.ranges import norm_gauge, position_text

@@ -4,6 +4,7 @@ from functools import cache
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
+from hrv.indices.names import label
 from hrv.output import text
 from hrv.release import RELEASE
 
@@ -26,7 +27,7 @@ def _environment(package: str) -> Environment:
     )
     environment.globals["version"] = RELEASE
     environment.filters |= {
-        "label": text.label,
+        "label": label,
         "number": text.number,
         "printable": text.printable,
         "span": text.span,

@@ -6,7 +6,8 @@ from statistics import median
 
 from matplotlib.axes import Axes
 
-from hrv.output.text import label, name_and_unit, number
+from hrv.indices.names import label, name_and_unit
+from hrv.output.text import number
 from hrv.plots import style
 from hrv.report import analysis as single
 from hrv.report.charts import PAGE_WIDTH_IN, inline_svg

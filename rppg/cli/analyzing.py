@@ -10,10 +10,10 @@ from typing import Any
 from rich.console import Console
 
 from hrv import history
-from hrv.agreement.study import Outcome
-from hrv.cli.shell import EXIT_BAD_INPUT, EXIT_NO_PULSE, print_error, print_json
 from hrv.errors import HrvError
 from hrv.series import Recording
+from hrv.shared.commands import EXIT_BAD_INPUT, EXIT_NO_PULSE, print_error, print_json
+from hrv.shared.measures import ComparedPair
 from rppg.cli.progress import StudyProgress, progress_bar, tell
 from rppg.cli.study_summary import STATUS_TEXT, SUMMARY, tables, tally, write_summary
 from rppg.output.summary import summary
@@ -121,7 +121,7 @@ def study(
     return _exit_code(rows) if logged else EXIT_BAD_INPUT
 
 
-def compare_pairs(jobs: Sequence[Job]) -> list[Outcome]:
+def compare_pairs(jobs: Sequence[Job]) -> list[ComparedPair]:
     """Run a table of pairs as a study that keeps nothing but its comparisons."""
     rows = [Row(job) for job in jobs]
     with progress_bar(f"Comparing {len(jobs)} videos") as show:

@@ -7,11 +7,9 @@ from typing import Any
 from rich.console import Group, RenderableType
 
 from hrv.agreement import Comparison
-from hrv.output.agreement import study_tables
-from hrv.output.csv import Cell, write_csv
-from hrv.output.tables import new_table, note
-from hrv.output.text import MISSING, label, number
-from hrv.report.agreement import write_study
+from hrv.shared.reports import write_study
+from hrv.shared.tables import Cell, write_csv
+from hrv.shared.text import MISSING, label, new_table, note, number, study_tables
 from rppg.output.partial import Earned
 from rppg.study.row import Row, agreement
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from hrv.errors import HrvError
-from hrv.output.text import printable
+from hrv.shared.text import printable
 from rppg.live.check.keeping import Keeper
 from rppg.live.check.session import Session
 from rppg.live.monitor.alarms import Limits

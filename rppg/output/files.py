@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from hrv.files import write_text
 from hrv.readers import write_rr
-from hrv.readers.beats import write_recorded_beats
-from hrv.report.files import RESULT, exists, remove, write_result
 from hrv.result import Analysis
+from hrv.shared.reports import RESULT, exists, remove, write_result
+from hrv.shared.tables import write_recorded_beats
 from rppg.output.report import report_html
 from rppg.result import Result
 from rppg.traces.file import write_traces

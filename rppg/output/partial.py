@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from hrv.indices.result import KEYS, METHODS
-from hrv.output.text import name_and_unit
+from hrv.shared.measures import KEYS, METHODS
+from hrv.shared.text import name_and_unit
 from rppg.result import Result
 
 # What a reader looks for. A band is shown from the first spectrum that has it.

@@ -10,11 +10,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from hrv.output.text import name_and_unit, number, span
-from hrv.plots.style import legend_above
-from hrv.report import analysis as core
-from hrv.report.charts import PAGE_WIDTH_IN, inline_svg
-from hrv.report.page import render
+from hrv.shared.reports import PAGE_WIDTH_IN, inline_svg, legend_above, render
+from hrv.shared.reports import analysis as core
+from hrv.shared.text import name_and_unit, number, span
 from rppg import plots
 from rppg.output.partial import Earned
 from rppg.output.summary import headline, posture_text

@@ -3,9 +3,8 @@
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from hrv.artefacts.screen import DOUBTS
-from hrv.output.tables import indices_table, new_table, norms_table, note
-from hrv.output.text import label, number, span
+from hrv.shared.measures import DOUBTS
+from hrv.shared.text import indices_table, label, new_table, norms_table, note, number, span
 from rppg.output.partial import Earned
 from rppg.result import Result
 

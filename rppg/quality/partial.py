@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from hrv.indices.measure import Measurement, rate_only
-from hrv.indices.result import KEYS, Indices
-from hrv.noise.smoothed import NOISE_REACH, slow_indices
 from hrv.result import Analysis
+from hrv.shared.measures import KEYS, NOISE_REACH, Indices, Measurement, rate_only, slow_indices
 
 BREATHING = "breathing_rate_per_min"
 SLOW_KEYS = (*NOISE_REACH, BREATHING)

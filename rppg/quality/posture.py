@@ -2,7 +2,8 @@
 
 from rppg.quality.conditions import Conditions
 
-POSTURES = ("supine", "sitting")
+# Those of `hrv.person.POSTURES` for which there are limits of head motion.
+VIDEO_POSTURES = ("supine", "sitting")
 LYING_ROLL_DEG = 50  # nobody sits with the head tilted this far
 # Seated people who try to keep still sway at 0.3 mm/s or more, and most at over 0.7.
 RESTING_MM_S = 0.25

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from hrv.artefacts.screen import ARTEFACT_WARNING_SHARE, DOUBTS
 from hrv.beats import Beats
-from hrv.indices.powers import MIN_TIME_DOMAIN_S
-from hrv.noise.compensate import estimate
-from hrv.noise.level import least_rmssd_ms
 from hrv.pulse.grid import MIN_DURATION_S, MIN_RATE_HZ
 from hrv.result import Analysis
+from hrv.shared.measures import (
+    ARTEFACT_WARNING_SHARE,
+    DOUBTS,
+    MIN_TIME_DOMAIN_S,
+    estimate,
+    least_rmssd_ms,
+)
 from rppg.methods.outcome import Outcome
 from rppg.quality.conditions import Conditions
 from rppg.quality.factors import Reason

@@ -10,10 +10,10 @@ import numpy as np
 
 from hrv import agreement
 from hrv.agreement import Comparison, NoAlignmentError
-from hrv.agreement.align import check_max_offset
 from hrv.analysis import analyze as analyze_intervals
 from hrv.errors import NoPulseError
 from hrv.series import Recording
+from hrv.shared.measures import check_max_offset
 from rppg.pipeline import analyze
 from rppg.reference.detect import Reading, Reference, read_reference
 from rppg.reference.frame_times import frame_times

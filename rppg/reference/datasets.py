@@ -6,9 +6,7 @@ import numpy as np
 
 from hrv.arrays import Floats
 from hrv.errors import HrvError
-from hrv.readers.cells import is_number
-from hrv.readers.split import COMMENT, Row
-from hrv.readers.table import Table
+from hrv.shared.tables import COMMENT, Row, Table, is_number
 from rppg.reference.wave import ContactWave
 
 # No table has so many columns, and no usable wave fewer samples.

@@ -7,13 +7,18 @@ from pathlib import Path
 
 from hrv.addresses import refuse_address
 from hrv.errors import HrvError
-from hrv.readers import names, read
-from hrv.readers.heartbeats import SampledSignalError
-from hrv.readers.options import Options
-from hrv.readers.records import is_record
-from hrv.readers.table import arrange, read_rows
-from hrv.readers.text import decode, load
+from hrv.readers import read
 from hrv.series import Recording
+from hrv.shared.tables import (
+    ReadOptions,
+    SampledSignalError,
+    arrange,
+    decode,
+    is_ecg,
+    is_record,
+    load,
+    read_rows,
+)
 from rppg.reference.datasets import read_pure, read_ubfc1, read_ubfc2
 from rppg.reference.wave import ContactWave
 
@@ -47,12 +52,14 @@ class Reading:
             raise HrvError("give --rate or --sample-rate, not both")
         self.options()
 
-    def options(self) -> Options:
+    def options(self) -> ReadOptions:
         """Checked, and with `sample_rate_hz` spelt out."""
         if self.sample_rate_hz is None:
-            return Options.checked(self.column, self.unit, self.signal, self.rate_hz)
-        implied = None if self.unit or names.is_ecg(str(self.column or "")) else "pulse"
-        return Options.checked(self.column, self.unit, self.signal or implied, self.sample_rate_hz)
+            return ReadOptions.checked(self.column, self.unit, self.signal, self.rate_hz)
+        implied = None if self.unit or is_ecg(str(self.column or "")) else "pulse"
+        return ReadOptions.checked(
+            self.column, self.unit, self.signal or implied, self.sample_rate_hz
+        )
 
 
 def read_reference(path: Path, reading: Reading) -> Reference:

@@ -6,11 +6,11 @@ from typing import Any
 
 from hrv.agreement import Comparison
 from hrv.errors import HrvError
-from hrv.norms.normset import NormSet
-from hrv.output.csv import Cell
 from hrv.person import Person
 from hrv.release import RELEASE
 from hrv.series import Recording
+from hrv.shared.measures import NormSet
+from hrv.shared.tables import Cell
 from rppg import pipeline
 from rppg.frames.source import Span
 from rppg.reference.detect import Reading

@@ -10,8 +10,7 @@ from hrv.addresses import is_address
 from hrv.errors import HrvError
 from hrv.listing import listed_path
 from hrv.person import Person
-from hrv.readers.cells import MISSING, key, to_number
-from hrv.readers.table import Table, quote, read_table
+from hrv.shared.tables import MISSING, Table, key, quote, read_table, to_number
 from rppg.study.discover import VIDEO_SUFFIXES, one_recording
 from rppg.study.job import Job, Options
 

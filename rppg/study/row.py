@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hrv.agreement.study import Outcome, Study
 from hrv.errors import HrvError
 from hrv.release import HEADER
+from hrv.shared.measures import ComparedPair, Study
 from rppg.result import HRV_KEYS
 from rppg.study.job import Job, Measured
 
@@ -52,13 +52,13 @@ class Row:
         return str(self.outcome) if isinstance(self.outcome, HrvError) else None
 
     @property
-    def pair(self) -> Outcome | None:
+    def pair(self) -> ComparedPair | None:
         """The video against its reference, if it has one."""
         if self.job.reference is None:
             return None
         result = self.measured and self.measured.comparison
         reason = HrvError(self.error or _STOPPED)
-        return Outcome(Path(self.job.label), self.job.reference, result or reason)
+        return ComparedPair(Path(self.job.label), self.job.reference, result or reason)
 
     @property
     def reference_error(self) -> HrvError | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hrv.errors import HrvError
-from hrv.output.csv import flat_row
+from hrv.shared.tables import flat_row
 from rppg.output.files import TRACES, save
 from rppg.output.picture import face_picture
 from rppg.reference.comparison import compare_measured

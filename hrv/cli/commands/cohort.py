@@ -152,8 +152,8 @@ def _analyses(
 def _show(fit: "CohortFit", out: Path | None) -> None:
     from rich.console import Console
 
+    from hrv.indices.names import label
     from hrv.output.tables import new_table, note
-    from hrv.output.text import label
 
     title = f"{fit.norm_set.name}: {fit.norm_set.population}"
     table = new_table("Index", "Power", "ρ before", "ρ after", "5th", "Median", "95th", title=title)

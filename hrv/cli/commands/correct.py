@@ -54,10 +54,10 @@ def correct(
     """Correct indices from another program for heart rate, and place them against norms."""
     from rich.console import Console
 
+    from hrv.indices.names import label
     from hrv.norms import compare
     from hrv.norms.normset import ADULTS
     from hrv.output.tables import comparison_table, context_table, note
-    from hrv.output.text import label
 
     if mean_rr is None and mean_hr is not None and mean_hr > 0:
         mean_rr = 60000 / mean_hr

@@ -7,12 +7,11 @@ from typing import Annotated
 import typer
 
 from hrv.addresses import masked
-from hrv.cli import options as opt
-from hrv.cli import reading as how_to_read
-from hrv.cli.history_options import DbOption, PersonOption
-from hrv.cli.shell import JsonOption
 from hrv.errors import HrvError
 from hrv.person import Person
+from hrv.shared.commands import DbOption, JsonOption, PersonOption
+from hrv.shared.commands import options as opt
+from hrv.shared.commands import reading as how_to_read
 from rppg.cli import video_options
 
 _STUDIES = "Studies"
@@ -87,7 +86,7 @@ def analyze(
     sample_rate: video_options.SampleRateOption = None,
 ) -> None:
     """Heart rate and HRV from a recorded video of a face, or from a whole study."""
-    from hrv.norms.normset import ADULTS, load_norms
+    from hrv.shared.measures import ADULTS, load_norms
     from rppg.cli import analyzing
     from rppg.cli.progress import tell
     from rppg.reference.detect import Reading

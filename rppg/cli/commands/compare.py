@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hrv.cli import options as opt
-from hrv.cli import reading as how_to_read
-from hrv.cli.comparing import MaxOffsetOption, OutOption, PairsOption, run_comparisons
-from hrv.cli.shell import JsonOption
+from hrv.shared.commands import JsonOption, MaxOffsetOption, OutOption, PairsOption, run_comparisons
+from hrv.shared.commands import options as opt
+from hrv.shared.commands import reading as how_to_read
 from rppg.cli import video_options
 
 if TYPE_CHECKING:
     from hrv.agreement import Comparison
-    from hrv.agreement.study import Outcome
+    from hrv.shared.measures import ComparedPair
 
 
 def register(app: typer.Typer) -> None:
@@ -50,8 +49,8 @@ def compare(
     out: OutOption = None,
 ) -> None:
     """Agreement of a video with a chest strap, ECG or contact pulse recorded with it."""
-    from hrv.agreement.align import check_max_offset
     from hrv.listing import listed_sheet
+    from hrv.shared.measures import check_max_offset
     from rppg.cli.progress import progress_bar
     from rppg.reference import comparison
     from rppg.reference.detect import Reading
@@ -81,7 +80,7 @@ def compare(
                 progress=progress,
             )
 
-    def compare_all(listed: list[tuple[Path, Path]]) -> "list[Outcome]":
+    def compare_all(listed: list[tuple[Path, Path]]) -> "list[ComparedPair]":
         from rppg.cli.analyzing import compare_pairs
         from rppg.study.job import Job, Options
         from rppg.study.plan import plan_pair

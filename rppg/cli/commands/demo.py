@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hrv.cli.shell import EXIT_NO_PULSE, JsonOption, print_json
+from hrv.shared.commands import EXIT_NO_PULSE, JsonOption, print_json
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -29,7 +29,7 @@ def demo(
     """Render a synthetic face, analyse it, and show the result beside the truth."""
     from rich.console import Console
 
-    from hrv.output.tables import note
+    from hrv.shared.text import note
     from rppg.cli.progress import progress_bar
     from rppg.output.files import save
     from rppg.output.summary import headline
@@ -63,8 +63,7 @@ def demo(
 def _beside_truth(result: "Result", truth: "Truth") -> "RenderableType":
     from rich.console import Group
 
-    from hrv.output.tables import new_table, note
-    from hrv.output.text import label, number, span
+    from hrv.shared.text import label, new_table, note, number, span
     from rppg.output.partial import Earned
 
     measured = result.analysis.indices.flat() if result.analysis else {}

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hrv.cli.history_options import DbOption, PersonOption
+from hrv.shared.commands import DbOption, PersonOption
 from rppg.live import options as opt
 
 PORT = 8750

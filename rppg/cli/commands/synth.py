@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hrv.cli.shell import JsonOption, print_json
 from hrv.errors import HrvError
+from hrv.shared.commands import JsonOption, print_json
 from rppg.synth import Scene, load_scene
 from rppg.synth.catalogue import scene_names
 from rppg.synth.options import Option

@@ -10,12 +10,11 @@ from rich.console import Console, RenderableType
 
 from hrv import history
 from hrv.errors import HrvError
-from hrv.history.people import people
-from hrv.output.breathing import breathing_tables
-from hrv.output.tables import full_report, note
 from hrv.report import analysis_html, breathing_html
-from hrv.report.files import write_result
-from rppg.live.check.outcome import Outcome
+from hrv.shared.people import people
+from hrv.shared.reports import write_result
+from hrv.shared.text import breathing_tables, full_report, note
+from rppg.live.check.outcome import CheckResult
 from rppg.live.folders import check_writable, new_folder
 from rppg.output.files import save
 from rppg.output.summary import summary
@@ -53,7 +52,7 @@ class Keeper:
         if self.out is not None:
             check_writable(self.out)
 
-    def keep(self, outcome: Outcome) -> Kept:
+    def keep(self, outcome: CheckResult) -> Kept:
         """Write, log and print."""
         said, saved = [], False
         try:
@@ -71,7 +70,7 @@ class Keeper:
         _print((note(sentence, "") for sentence in said), soft_wrap=True)
         return Kept(tuple(said), tuple(one for one in logged if not isinstance(one, str)))
 
-    def write(self, outcome: Outcome, folder: Path, *, with_traces: bool = False) -> None:
+    def write(self, outcome: CheckResult, folder: Path, *, with_traces: bool = False) -> None:
         """The files of `rppg analyze --out`; for several phases, in a folder each."""
         name = outcome.plan.name
         for phase, result in outcome.parts:
@@ -83,14 +82,14 @@ class Keeper:
         if (analysis := outcome.intervals) is not None:
             write_result(folder, analysis.to_dict(), analysis_html(analysis, person_name=name))
 
-    def files(self, outcome: Outcome) -> dict[str, bytes]:
+    def files(self, outcome: CheckResult) -> dict[str, bytes]:
         """What `write` would write, by path within its folder."""
         with tempfile.TemporaryDirectory() as name:
             self.write(outcome, folder := Path(name))
             paths = (path for path in folder.rglob("*") if path.is_file())
             return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
-    def _log(self, outcome: Outcome) -> list[history.Logged | str]:
+    def _log(self, outcome: CheckResult) -> list[history.Logged | str]:
         """For each recording its entry, or why it has none."""
         if (name := outcome.plan.name) is None:
             return []
@@ -113,7 +112,7 @@ def _print(parts: Iterable[RenderableType], *, soft_wrap: bool = False) -> None:
             Console().print(part, soft_wrap=soft_wrap)
 
 
-def _account(outcome: Outcome, *, with_intervals: bool) -> Iterator[RenderableType]:
+def _account(outcome: CheckResult, *, with_intervals: bool) -> Iterator[RenderableType]:
     early = f", stopped after {outcome.measured_s:.0f} s" if outcome.cut_short else ""
     for phase, result in outcome.parts:
         protocol = outcome.plan.protocol

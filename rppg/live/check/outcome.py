@@ -28,7 +28,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class CheckResult:
     """A result for each phase that was reached, and the ranks or why there are none.
 
     Attributes:
@@ -52,7 +52,9 @@ class Outcome:
         return self.measured_s < self.plan.protocol.duration_s - WHOLE_SLACK_S
 
 
-def conclude(plan: Plan, traces: Traces, started_at: datetime, *, lossy: bool = False) -> Outcome:
+def conclude(
+    plan: Plan, traces: Traces, started_at: datetime, *, lossy: bool = False
+) -> CheckResult:
     """`traces` count their seconds from the start of the check. A `lossy` source drops frames."""
     parts, by_phase = [], {}
     for start_s, phase in plan.protocol.schedule():
@@ -70,7 +72,7 @@ def conclude(plan: Plan, traces: Traces, started_at: datetime, *, lossy: bool = 
         )
         parts.append((phase, result))
     measured_s = float(traces.time_s[-1]) if len(traces) else 0.0
-    outcome = Outcome(plan, started_at, measured_s, tuple(parts), traces=by_phase)
+    outcome = CheckResult(plan, started_at, measured_s, tuple(parts), traces=by_phase)
     if not plan.protocol.ranked:
         return outcome
     try:
@@ -79,7 +81,7 @@ def conclude(plan: Plan, traces: Traces, started_at: datetime, *, lossy: bool = 
         return replace(outcome, unranked=f"There are no ranks: {error}.")
 
 
-def _ranks(outcome: Outcome) -> BreathingTest:
+def _ranks(outcome: CheckResult) -> BreathingTest:
     if len(outcome.parts) < len(outcome.plan.protocol.phases):
         raise HrvError("they need all three phases")
     recordings = []

@@ -12,18 +12,18 @@ from typing import Any, Literal
 import numpy as np
 
 from hrv.errors import HrvError
-from hrv.output.text import printable
+from hrv.shared.text import printable
 from rppg.frames.frame import Frame
 from rppg.live.check.forecast import Forecast, forecast
 from rppg.live.check.hints import HINT_WINDOW_S, hints
 from rppg.live.check.keeping import Kept
-from rppg.live.check.outcome import Outcome, Plan, conclude
+from rppg.live.check.outcome import CheckResult, Plan, conclude
 from rppg.live.check.upload import CancelledError, Upload
 from rppg.live.pulse.follower import LONGEST_PERIOD_S
 from rppg.live.pulse.recent import NO_FACE, STALL_S
 from rppg.live.sources.source import LiveSource
 from rppg.live.watch import Watch
-from rppg.quality.posture import POSTURES
+from rppg.quality.posture import VIDEO_POSTURES
 from rppg.result import Result
 from rppg.traces.traces import SAMPLE, Samples, Traces, VideoInfo
 
@@ -46,14 +46,14 @@ class Session(Watch):
     def __init__(
         self,
         source: LiveSource,
-        keep: Callable[[Outcome], Kept],
+        keep: Callable[[CheckResult], Kept],
         *,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         """`keep` is given each outcome, and says what became of it."""
         super().__init__(source, clock=clock)
         self.stage: Stage = "setup"
-        self.outcome: Outcome | None = None
+        self.outcome: CheckResult | None = None
         self.kept = Kept()
         self._keep = keep
         self._take: _Take | None = None
@@ -169,7 +169,7 @@ class Session(Watch):
         with self._lock:
             stage, take, follower = self.stage, self._take, self.follower
             outcome, upload = self.outcome, self._upload
-            if posture in POSTURES:
+            if posture in VIDEO_POSTURES:
                 self._posture = posture
             state = {"stage": stage, "source": self.source.label, "elapsed_s": self._elapsed_s()}
         seeing = follower.recent.fault() in (None, NO_FACE)

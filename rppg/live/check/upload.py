@@ -13,7 +13,7 @@ from typing import Any
 from hrv.analysis import analyze as analyze_intervals
 from hrv.errors import HrvError
 from hrv.readers import read
-from rppg.live.check.outcome import Outcome, Plan
+from rppg.live.check.outcome import CheckResult, Plan
 from rppg.pipeline import analyze as analyze_video
 from rppg.study.discover import VIDEO_SUFFIXES
 
@@ -61,13 +61,13 @@ class Upload:
         except OSError as error:
             raise self._unwritable(error) from error
 
-    def analyse(self) -> Outcome:
+    def analyse(self) -> CheckResult:
         """As `rppg analyze` would a video, and `hrv analyze` any other file."""
         self._note(0, None)
         if self._changed_s is not None:
             with suppress(OSError, OverflowError, ValueError):
                 os.utime(self._path, (self._changed_s, self._changed_s))
-        outcome = Outcome(self.plan, datetime.now().astimezone(), 0.0, (), file=self._path)
+        outcome = CheckResult(self.plan, datetime.now().astimezone(), 0.0, (), file=self._path)
         try:
             if self._path.suffix.lower() in {*VIDEO_SUFFIXES, TRACES_SUFFIX}:
                 return self._from_video(outcome)
@@ -92,7 +92,7 @@ class Upload:
         step = "Analysing" if self.received else "Reading"
         return {"title": f"{step} {self.name}…", "share": self._share}
 
-    def _from_video(self, outcome: Outcome) -> Outcome:
+    def _from_video(self, outcome: CheckResult) -> CheckResult:
         plan = self.plan
         result = analyze_video(
             self._path,
@@ -103,7 +103,7 @@ class Upload:
         )
         return replace(outcome, parts=((plan.protocol.phases[0], result),))
 
-    def _from_intervals(self, outcome: Outcome) -> Outcome:
+    def _from_intervals(self, outcome: CheckResult) -> CheckResult:
         recording = read(self._path)
         # What a file says of itself is surer than a form that may have been left as it was.
         recording = replace(

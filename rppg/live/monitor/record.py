@@ -11,7 +11,7 @@ from threading import Lock
 from typing import Any
 
 from hrv.errors import HrvError
-from hrv.readers.beats import format_header, format_row
+from hrv.shared.tables import format_header, format_row
 from rppg.live.folders import new_folder
 from rppg.live.monitor.variability import ARTEFACT_RULE
 from rppg.live.pulse.ledger import TIMING_SD_SPREAD, Beat

@@ -6,8 +6,8 @@ import numpy as np
 
 from hrv.analysis import analyze
 from hrv.beats import Beats
-from hrv.indices.powers import MIN_HF_S
 from hrv.result import Analysis
+from hrv.shared.measures import MIN_HF_S
 from rppg.live.pulse.ledger import KEPT_S, Ledger
 from rppg.methods.outcome import Outcome
 from rppg.pipeline import ARTEFACT_RULES

@@ -10,11 +10,11 @@ from starlette.concurrency import run_in_threadpool
 
 from hrv.breathing import PHASE_NAMES
 from hrv.errors import HrvError
-from hrv.history.people import remember
-from hrv.output.tables import SUMMARY_KEYS
-from hrv.report.analysis import verdict_of
+from hrv.shared.people import remember
+from hrv.shared.reports import verdict_of
+from hrv.shared.text import SUMMARY_KEYS
 from rppg.live.check.keeping import Keeper, Kept
-from rppg.live.check.outcome import Outcome, Plan
+from rppg.live.check.outcome import CheckResult, Plan
 from rppg.live.check.protocols import FILE, PROTOCOLS, Protocol
 from rppg.live.check.session import Session
 from rppg.live.check.upload import MAX_UPLOAD_BYTES, MAX_UPLOAD_GB, Upload
@@ -39,7 +39,7 @@ class FileChoices(Who):
     changed_s: float | None = None
 
 
-def result_page(outcome: Outcome, kept: Kept) -> Response:
+def result_page(outcome: CheckResult, kept: Kept) -> Response:
     """The part of the page that shows an outcome, and what became of it."""
     counts = [result.video.dropped_frames for _, result in outcome.parts]
     return page(
@@ -63,7 +63,7 @@ def check_app(session: Session, keeper: Keeper) -> FastAPI:
     app.state.body_limits["/file"] = MAX_UPLOAD_BYTES
     files, rendering = lru_cache(maxsize=1)(keeper.files), Lock()
 
-    def outcome() -> Outcome:
+    def outcome() -> CheckResult:
         if session.outcome is None:
             raise HTTPException(404, "there is no result yet")
         return session.outcome

@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.requests import ClientDisconnect
 
 from hrv.errors import HrvError
-from hrv.output import text
+from hrv.shared import text
 from rppg.live.sources.browser import BrowserCamera, TakenError, TooFastError
 from rppg.live.watch import Watch
 

@@ -9,16 +9,10 @@ from pydantic import BaseModel
 
 from hrv import history
 from hrv.errors import HrvError
-from hrv.history.database import Db
-from hrv.history.people import forget, people, remember
-from hrv.history.scores import RANGES
-from hrv.history.screen import REASONS
-from hrv.history.trends import Course
-from hrv.output import trend_text
 from hrv.person import Person
-from hrv.plots.trend import plot_course
-from hrv.report.charts import PAGE_WIDTH_IN, inline_svg
-from hrv.report.trend import trend_html
+from hrv.shared.people import RANGES, REASONS, Course, Db, forget, people, remember
+from hrv.shared.reports import PAGE_WIDTH_IN, inline_svg, plot_course, trend_html
+from hrv.shared.text import trend_text
 from rppg.live.check.keeping import Kept
 from rppg.live.check.session import Session
 from rppg.live.server.pages import attachment, document, page

@@ -10,7 +10,7 @@ from threading import Condition, Event
 from typing import Any
 
 from hrv.errors import HrvError
-from hrv.output.text import printable
+from hrv.shared.text import printable
 from rppg.frames.frame import Frame
 from rppg.live.sources.exposure import ExposureRule, brightness
 from rppg.live.sources.packets import unpack
