@@ -59,8 +59,7 @@ def fit_cohort(
 ) -> CohortFit:
     """Fit powers and percentiles to one recording a person.
 
-    Each index gets the power of mean RR at which its Spearman correlation with heart rate is zero
-    (Sacha et al. 2013).
+    Each index gets the power of mean RR at which its Spearman correlation with heart rate is zero.
 
     Args:
         members: Analyses, or indices by flat key with `mean_rr_ms`. Analyses without HRV, or
@@ -74,6 +73,9 @@ def fit_cohort(
 
     Raises:
         HrvError: Under ten members are usable, their settings differ, or no index varies.
+
+    References:
+        Sacha et al. 2013; docs/norms.md.
 
     Example:
         >>> members = [

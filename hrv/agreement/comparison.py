@@ -91,7 +91,7 @@ def compare(
     """Align recording `a` with reference `b` and measure their agreement.
 
     A side whose beats were smoothed, or whose verdict is `rate_only`, gives beats, intervals and
-    heart rate, and no HRV. docs/agreement.md describes the method.
+    heart rate, and no HRV. docs/agreement.md describes the alignment.
 
     Args:
         a, b: Anything that `hrv.analyze` takes.
@@ -104,6 +104,9 @@ def compare(
     Raises:
         NoAlignmentError: The two cannot be shown to hold the same heartbeats.
         NoPulseError: One of them is a measurement that found no usable beats.
+
+    References:
+        Bland and Altman 1986, Lancet 327:307; Lin 1989, Biometrics 45:255.
 
     Example:
         >>> rng = np.random.default_rng(0)
@@ -145,6 +148,9 @@ def summarise(comparisons: Iterable[Comparison]) -> dict[str, Agreement]:
 
     Returns:
         Bias, limits and correlation under keys such as `rmssd_ms` and `fft.lf_ms2`.
+
+    References:
+        docs/agreement.md defines the statistics.
 
     Example:
         >>> people_ms = np.random.default_rng(0).normal(900, 40, (3, 100))

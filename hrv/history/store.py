@@ -60,6 +60,9 @@ def check(person: str, *, db: Db = None) -> None:
     Raises:
         HrvError: The name or the file cannot be used.
 
+    References:
+        docs/history.md.
+
     Example:
         >>> check(" ")
         Traceback (most recent call last):
@@ -97,6 +100,9 @@ def log(
 
     Raises:
         HrvError: The name, recording, date, a score or the history file cannot be used.
+
+    References:
+        docs/history.md.
 
     Example:
         >>> import hrv, tempfile
@@ -142,6 +148,9 @@ def entries(person: str | None = None, *, db: Db = None) -> list[Entry]:
     Raises:
         HrvError: The person has no entries, or the history file cannot be used.
 
+    References:
+        docs/history.md.
+
     Example:
         >>> entries(db="no-history-yet.db")
         []
@@ -186,6 +195,9 @@ def edit(
     Raises:
         HrvError: There is no such entry or score, or a value cannot be used.
 
+    References:
+        docs/history.md.
+
     Example:
         >>> import hrv, tempfile
         >>> db = (folder := tempfile.TemporaryDirectory()).name + "/history.db"
@@ -217,6 +229,9 @@ def delete(entry_ids: Iterable[int], *, db: Db = None) -> None:
 
     Raises:
         HrvError: An entry does not exist, or the history file cannot be used.
+
+    References:
+        docs/history.md.
 
     Example:
         >>> import hrv, tempfile

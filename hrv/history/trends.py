@@ -174,6 +174,9 @@ def trend(
     Raises:
         HrvError: The person has no entries by that day, or the norm set has no power for RMSSD.
 
+    References:
+        docs/history.md defines the band. The default correction is that of Ziadia et al. 2022.
+
     Example:
         >>> import hrv, tempfile
         >>> db = (folder := tempfile.TemporaryDirectory()).name + "/history.db"

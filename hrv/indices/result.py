@@ -36,7 +36,11 @@ class Bands:
 
 @dataclass(frozen=True)
 class Indices:
-    """Every index of one recording. What could not be measured is None."""
+    """Every index of one recording. What could not be measured is None.
+
+    docs/glossary.md says what each means, and docs/hrv.md how it is computed. `fft`, `ar` and
+    `lomb` hold the band powers of three spectra, such as `fft.hf_ms2`.
+    """
 
     mean_rr_ms: float | None = None
     mean_hr_bpm: float | None = None

@@ -124,8 +124,8 @@ def correct(
 ) -> NormComparison:
     """Correct indices that were computed elsewhere, given by flat key, and place them.
 
-    The corrected index is index × (mean RR in ms) ** p, with the norm set's power p (Sacha et al.
-    2013). The adults' set has no powers, and places the values as they are.
+    The corrected index is index × (mean RR in ms) ** p, with the norm set's power p. The adults'
+    set has no powers, and places the values as they are.
 
     Args:
         values: Indices by keys such as `rmssd_ms` and `fft.hf_ms2`, computed with the norm set's
@@ -139,6 +139,9 @@ def correct(
 
     Raises:
         HrvError: No set fits, the set lacks one of the indices, or a value is impossible.
+
+    References:
+        Sacha et al. 2013. docs/norms.md gives each set's paper.
 
     Example:
         >>> correct({"rmssd_ms": 37}, mean_rr_ms=840, norms="athletes").indices["rmssd_ms"].position

@@ -12,12 +12,13 @@ _CROWDED = 100
 def plot_bland_altman(ax: Axes, agreement: Agreement, *, label: str = "Interval, ms") -> None:
     """Draw each difference against its pair's mean, with the bias and the limits of agreement.
 
-    After Bland and Altman 1986, The Lancet 327:307-310.
-
     Args:
         ax: The Matplotlib axis to draw on.
         agreement: `Comparison.intervals`, or one index from `summarise`.
         label: What was measured, with its unit.
+
+    References:
+        Bland and Altman 1986, Lancet 327:307.
 
     Example:
         >>> from matplotlib.figure import Figure

@@ -35,6 +35,9 @@ def tachogram(ax: Axes, analysis: Analysis) -> None:
     Raises:
         HrvError: The recording has no HRV.
 
+    References:
+        docs/reports.md says how to read it.
+
     Example:
         >>> import hrv
         >>> from matplotlib.figure import Figure
@@ -74,6 +77,9 @@ def poincare(ax: Axes, analysis: Analysis) -> None:
 
     Raises:
         HrvError: The recording has no HRV, or no successive intervals.
+
+    References:
+        docs/reports.md says how to read it.
 
     Example:
         >>> import hrv

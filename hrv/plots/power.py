@@ -34,6 +34,9 @@ def spectrum(ax: Axes, analysis: Analysis) -> None:
     Raises:
         HrvError: The recording gave no spectrum.
 
+    References:
+        docs/hrv.md defines the spectra and their bands.
+
     Example:
         >>> import hrv
         >>> from matplotlib.figure import Figure

@@ -69,6 +69,9 @@ def normal_ranges(ax: Axes, analysis: Analysis) -> None:
     Raises:
         HrvError: The recording was not compared with a set that has limits.
 
+    References:
+        docs/norms.md gives each set's paper.
+
     Example:
         >>> import hrv
         >>> from matplotlib.figure import Figure

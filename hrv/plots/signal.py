@@ -24,6 +24,17 @@ def signal_strip(ax: Axes, analysis: Analysis, *, start_s: float | None = None) 
 
     Raises:
         HrvError: The recording did not come from a signal.
+
+    References:
+        docs/signals.md says how beats and gaps are found.
+
+    Example:
+        >>> import hrv, numpy as np
+        >>> from matplotlib.figure import Figure
+        >>> time_s = np.arange(0, 20, 1 / 250)
+        >>> ecg = np.exp(-(((time_s % 0.8 - 0.4) / 0.015) ** 2))
+        >>> analysis = hrv.analyze(hrv.detect_beats(ecg, signal="ecg", rate_hz=250))
+        >>> signal_strip(Figure().add_subplot(), analysis)
     """
     signal = _signal_of(analysis)
     if start_s is None:
@@ -50,6 +61,17 @@ def signal_overview(ax: Axes, analysis: Analysis) -> None:
 
     Raises:
         HrvError: The recording did not come from a signal.
+
+    References:
+        docs/signals.md says how beats and gaps are found.
+
+    Example:
+        >>> import hrv, numpy as np
+        >>> from matplotlib.figure import Figure
+        >>> time_s = np.arange(0, 20, 1 / 250)
+        >>> ecg = np.exp(-(((time_s % 0.8 - 0.4) / 0.015) ** 2))
+        >>> analysis = hrv.analyze(hrv.detect_beats(ecg, signal="ecg", rate_hz=250))
+        >>> signal_overview(Figure().add_subplot(), analysis)
     """
     signal = _signal_of(analysis)
     start_s = max(0.0, analysis.start_s or 0.0)

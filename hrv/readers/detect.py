@@ -32,9 +32,8 @@ def read(
     """Read heartbeats from a file of intervals or beat times, or find them in an ECG or a pulse.
 
     The file may be text, CSV, xlsx, a device's or a program's export, a beats file, or an EDF,
-    WFDB or MATLAB record; docs/files.md lists them. Each option is needed only where the file is
-    ambiguous, and the error then names it. Formats that fix their own layout ignore `column` and
-    `unit`.
+    WFDB or MATLAB record. Each option is needed only where the file is ambiguous, and the error
+    then names it. Formats that fix their own layout ignore `column` and `unit`.
 
     Args:
         path: The file. For a WFDB record, its header, signal file or annotation file.
@@ -53,6 +52,9 @@ def read(
         HrvError: The file cannot be read, holds something other than heartbeats, or could be read
             in more than one way.
         NoPulseError: It is a signal in which no heartbeats can be found.
+
+    References:
+        docs/files.md and docs/signals.md describe the formats.
 
     Example:
         >>> import pathlib, tempfile

@@ -31,7 +31,26 @@ _IN_NAMES = re.compile(
 
 
 def write_rr(path: str | PathLike[str], series: RRSeries) -> None:
-    """Write one interval a line, in ms, as Kubios opens it. Gaps and timing noise are not kept."""
+    """Write one interval a line, in ms, as Kubios opens it. Gaps and timing noise are not kept.
+
+    Args:
+        path: The file. An earlier one is replaced.
+        series: The intervals, such as the `series` of what `read` returns.
+
+    Raises:
+        HrvError: The file cannot be written.
+
+    References:
+        docs/files.md describes the format.
+
+    Example:
+        >>> import hrv, pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "rr.txt")
+        ...     write_rr(path, hrv.RRSeries.from_intervals([800, 812.5, 790]))
+        ...     path.read_text().split()
+        ['800', '812.5', '790']
+    """
     lines = (f"{rr_ms:.3f}".rstrip("0").rstrip(".") for rr_ms in series.rr_ms)
     write_text(Path(path), "".join(f"{line}\n" for line in lines))
 

@@ -68,6 +68,9 @@ def analysis_html(analysis: Analysis, *, person_name: str | None = None) -> str:
     Returns:
         The page, as HTML that needs no other file.
 
+    References:
+        docs/reports.md says how to read it.
+
     Example:
         >>> import hrv
         >>> "RMSSD" in analysis_html(hrv.analyze([800, 830, 850, 820, 790] * 20))

@@ -32,6 +32,9 @@ def segments_html(
     Returns:
         The page, as HTML that needs no other file.
 
+    References:
+        docs/reports.md says how to read it.
+
     Example:
         >>> import hrv
         >>> segments = list(hrv.analyze_segments([980, 1010, 1030, 1000, 980] * 24, 60))

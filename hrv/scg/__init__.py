@@ -33,6 +33,9 @@ def read_scg(
         HrvError: The file is no table of time and acceleration.
         NoPulseError: It holds no heartbeat, as from a phone on a table.
 
+    References:
+        Ramos-Castro et al. 2012, IEEE EMBC 5642. docs/scg.md lists what is added.
+
     Example:
         >>> import tempfile, numpy as np
         >>> time_s = np.arange(0, 30, 0.01)

@@ -39,6 +39,9 @@ def detect_beats(values: ArrayLike, *, signal: str, rate_hz: float) -> Recording
         HrvError: An argument cannot be used.
         NoPulseError: The signal holds no heartbeats.
 
+    References:
+        docs/signals.md has the steps and the limits.
+
     Example:
         >>> import numpy as np
         >>> time_s = np.arange(0, 20, 1 / 250)

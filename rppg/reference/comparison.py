@@ -66,13 +66,15 @@ def compare(
         NoPulseError: One of them holds no pulse.
         HrvError: A file or an option cannot be used.
 
+    References:
+        docs/validating.md lists the references, and docs/agreement.md defines the statistics.
+
     Example:
         >>> import rppg
-        >>> rppg.compare("clip.mp4", "ecg.txt", signal="ecg", rate_hz=250)  # doctest: +ELLIPSIS
-        Traceback (most recent call last):
-        hrv.errors.HrvError: ...ecg.txt...
-
-        The reference is read first, so its faults cost no time. docs/validating.md has more.
+        >>> video = "videos/synthetic/resting.mp4"
+        >>> result = rppg.compare(video, video.replace(".mp4", ".truth.txt"))
+        >>> result.alignment.extra, result.intervals.sd < 10
+        (0, True)
     """
     # All that can be refused is refused before minutes are spent on the video.
     check_max_offset(max_offset_s)
