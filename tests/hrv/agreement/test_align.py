@@ -82,7 +82,17 @@ def test_strangers_on_one_pacer_are_refused(rng):
     assert not any(attempt(a_s, b_s) for a_s, b_s in combinations(group, 2))
 
 
-@pytest.mark.parametrize(("bound_s", "least"), [(None, 22), (0.5, 25)])
+def test_a_noisy_minute_of_a_stranger_is_seldom_accepted(rng, people):
+    """The hard case: docs/accuracy.md has none of 245 real pairs, and 3 of 245 paced ones."""
+
+    def accepted(couples):
+        return sum(bool(attempt(jittered(rng, excerpt(rng, a, 60), 45), b)) for a, b in couples)
+
+    assert accepted(pairwise(people)) == 0
+    assert accepted(combinations([paced(rng) for _ in range(10)], 2)) <= 2
+
+
+@pytest.mark.parametrize(("bound_s", "least"), [(None, 24), (0.5, 25)])
 def test_noisy_minutes_are_found(rng, people, bound_s, least):
     results = [attempt(jittered(rng, excerpt(rng, s, 60), 45), s, bound_s) for s in people[::2]]
     offsets_s = [found.offset_s for found in results if found]

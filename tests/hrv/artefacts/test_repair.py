@@ -5,7 +5,14 @@ import pytest
 
 import hrv
 from hrv.artefacts.repair import repair
-from scripts.bench.hrv_accuracy import KINDS, RULES, score_rule, sinus_rhythm, with_artefacts
+from scripts.bench.hrv_accuracy import (
+    KINDS,
+    RULES,
+    clean_series,
+    score_rule,
+    sinus_rhythm,
+    with_artefacts,
+)
 
 
 @pytest.fixture(scope="module")
@@ -13,21 +20,31 @@ def nsrdb(shared_data):
     return [hrv.read(path).series.rr_ms for path in sorted((shared_data / "nsrdb").glob("*.txt"))]
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(("rule", "worst_error"), [("cautious", 0.02), ("lipponen", 0.05)])
-def test_artefacts_injected_into_real_series_are_repaired(nsrdb, rule, worst_error, kind):
-    found, rmssd_error = score_rule(np.random.default_rng(5), rule, nsrdb, kind)
-    assert found > 0.9
-    assert rmssd_error < worst_error
+@pytest.fixture(scope="module")
+def synthetic():
+    """From 45 to 150 bpm, with the deep breathing and the fast hearts that hide an early beat."""
+    return list(clean_series(np.random.default_rng(0)))
 
 
-def test_the_iqr_rule_finds_missed_beats_in_real_series(nsrdb):
-    assert score_rule(np.random.default_rng(5), "iqr", nsrdb, "missed")[0] > 0.9
-
-
-def test_the_default_hardly_touches_real_sinus_rhythm(nsrdb):
-    shares = [repair(hrv.RRSeries.from_intervals(rr_ms), "cautious")[1].share for rr_ms in nsrdb]
-    assert np.mean(shares) < 0.001
+# The percentages of docs/accuracy.md: changed before injection, then found of each kind.
+@pytest.mark.parametrize(
+    ("series", "rule", "changed_pct", "found_pct"),
+    [
+        ("nsrdb", "cautious", 0.01, (100, 99, 99)),
+        ("nsrdb", "lipponen", 1.55, (100, 97, 95)),
+        ("nsrdb", "iqr", 0.03, (93, 47, 50)),
+        ("synthetic", "cautious", 0.01, (99, 98, 93)),
+        ("synthetic", "lipponen", 0.46, (100, 97, 93)),
+    ],
+)
+def test_each_rule_does_as_well_as_the_docs_say(request, series, rule, changed_pct, found_pct):
+    originals = request.getfixturevalue(series)
+    shares = [repair(hrv.RRSeries.from_intervals(rr_ms), rule)[1].share for rr_ms in originals]
+    assert round(100 * np.mean(shares), 2) <= changed_pct
+    for kind, least_pct in zip(KINDS, found_pct, strict=True):
+        found, rmssd_error = score_rule(np.random.default_rng(1), rule, originals, kind)
+        assert round(100 * found) >= least_pct, kind
+        assert rmssd_error < {"cautious": 0.02, "lipponen": 0.05}.get(rule, np.inf), kind
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -100,15 +100,21 @@ def test_children_athletes_and_deep_breathing_are_not_flagged(sd_ms):
 
 def test_real_sinus_rhythm_is_not_flagged(shared_data):
     for name, series in clean_sets(shared_data, np.random.default_rng(0)).items():
-        if name.endswith("whole"):
-            assert not any(screen(hrv.RRSeries.from_intervals(s), "cautious").doubt for s in series)
+        if not name.startswith("Synthetic"):
+            screened = [screen(hrv.RRSeries.from_intervals(rr_ms), "cautious") for rr_ms in series]
+            assert not any(one.rhythm.irregular for one in screened), name
+            doubted = sum(bool(one.doubt) for one in screened)
+            assert doubted <= (name == "Kubios examples, minutes"), name
 
 
 def test_labelled_arrhythmia_does_not_pass_in_silence(shared_data):
     answers = score([minute for half in halves(shared_data).values() for minute in half])
-    assert np.mean(answers["silent"]) <= 0.01
-    assert np.mean(answers["missed"]) <= 0.03
-    assert np.mean(answers["false"]) <= 0.01
+    # The counts of docs/accuracy.md, over both halves.
+    assert sum(answers["silent"]) <= 1
+    assert sum(answers["crowded"]) <= 1
+    assert sum(answers["missed"]) == sum(answers["false"]) == 0
+    assert sum(answers["near"]) >= 131
+    assert sum(answers["counted"]) >= 142
 
 
 @pytest.mark.parametrize("cycle_ms", [[1190, 950, 1330], [1100, 1120, 900, 1270]])

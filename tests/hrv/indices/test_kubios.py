@@ -5,7 +5,7 @@ import pytest
 
 import hrv
 
-# As docs/hrv.md states them. All other indices are held to 0.16 %.
+# As docs/accuracy.md states them. All other indices are held to 0.16 %.
 TOLERANCES = {
     "fft.lf_ms2": 0.004,
     "fft.hf_ms2": 0.017,

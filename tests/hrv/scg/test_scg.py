@@ -27,7 +27,7 @@ def test_intervals_and_rmssd():
             continue
         series = beats.series()
         interval_ms, rmssd_ms = errors(series, true_s)
-        assert interval_ms < 5, bpm
+        assert interval_ms < 3.15, bpm  # the worst in docs/accuracy.md
         assert abs(rmssd_ms) < 3, bpm
         assert series.covered_s > 105, bpm
     assert lost <= 1
