@@ -1,5 +1,6 @@
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -77,3 +78,10 @@ def test_without_a_supported_python_the_script_says_how_to_get_one(tmp_path):
     done = subprocess.run(words, env=bare, capture_output=True, text=True)
     assert done.returncode == 2
     assert "Python 3.11 to 3.14 is needed" in done.stderr
+
+
+def test_the_readme_links_to_every_page_of_the_manual():
+    pages = re.findall(r"- ([a-z/]+\.md)$", (ROOT / "mkdocs.yml").read_text(encoding="utf-8"), re.M)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert pages
+    assert not [page for page in pages if f"(docs/{page})" not in readme]

@@ -35,4 +35,4 @@ jobs:
       - run: .ci/installs ${{ matrix.python }} ${{ matrix.python == '3.11' && 'lowest' || '' }}
       - run: scripts/test
       - if: runner.os == 'Linux' && matrix.python == '3.11'
-        run: scripts/lint
+        run: scripts/lint && scripts/docs
