@@ -32,6 +32,7 @@ _ROOM_FLICKER, _LAMP_SHARE = 0.7, 0.55
 # Automatic controls move their gains in steps of this share, a few times a second, and turn back
 # after about this long.
 _CONTROL_STEP, _CONTROL_HZ, _HUNT_S = 0.004, 5, 2.0
+_SHAKE_S, _SHAKE_OCTAVES = 1.5, 4  # from the drift of an arm, as slow as breathing, to a tremor
 _BANK_ROWS, _BANK_SPARE_COLUMNS, _BANK_SD = 256, 512, 24
 
 
@@ -56,12 +57,14 @@ def _film(scene: Scene, people: list[Person], start_s: float) -> Iterator[tuple[
         if not len(slots):
             continue
         gain, lamp = _lighting(scene, time_s)
+        shakes = _shakes(scene, time_s)
         moments = [person.moments(time_s) for person in people]
         for index, slot in enumerate(slots):
             painted = []
             for person, moment in zip(people, moments, strict=True):
                 painted += person.draw(frame, next(moment), lamp[index])
-            yield float(time_s[index]), sensor.read(frame, gain[index], int(slot))
+            seen = _shaken(frame, shakes[index]) if scene.shake_px else frame
+            yield float(time_s[index]), sensor.read(seen, gain[index], int(slot))
             for patch in painted:
                 frame[patch] = backdrop[patch]
 
@@ -98,6 +101,26 @@ def _shutter(scene: Scene, slots: Floats) -> tuple[Floats, Floats]:
         # Whole milliseconds, which every container that keeps times holds exactly.
         time_s = np.round(time_s + late_s * (slots > 0), 3)
     return slots, time_s
+
+
+def _shakes(scene: Scene, time_s: Floats) -> Floats:
+    """For each frame, the picture's shift across and down, and its turn at the side, in pixels."""
+    chance, shares = Chance(scene.seed), {"across": 1.0, "down": 1.0, "turn": 0.3}
+    return scene.shake_px * np.column_stack(
+        [
+            share * chance.drift(f"shake {name}", time_s, _SHAKE_S, _SHAKE_OCTAVES)
+            for name, share in shares.items()
+        ]
+    )
+
+
+def _shaken(frame: Plane, shake_px: Floats) -> Plane:
+    height, width = len(frame), frame.shape[1] // 3
+    move = cv2.getRotationMatrix2D((width / 2, height / 2), math.degrees(2 * shake_px[2] / width), 1)
+    move[:, 2] += shake_px[:2]
+    pixels = frame.reshape(height, width, 3)
+    moved = cv2.warpAffine(pixels, move, (width, height), borderMode=cv2.BORDER_REPLICATE)
+    return np.asarray(moved, np.float32).reshape(frame.shape)
 
 
 def _lighting(scene: Scene, time_s: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""When the heart beats, and the breathing that modulates it."""
+"""When the heart beats, as breathing modulates it."""
 
 import math
 from bisect import bisect_right
@@ -9,12 +9,14 @@ import numpy as np
 from hrv.arrays import Bools, Floats
 from hrv.errors import HrvError
 from rppg.synth.chance import Chance
+from rppg.synth.lungs import Breathing
 from rppg.synth.scene import Scene
 
 _MARGIN_S = 4.0  # beats run past both ends, so the first frame is in mid-rhythm
 _STEP_S = 2.0  # a heart takes a few beats to reach a new rate
 _REFRACTORY_S = 0.24
 _VAGAL_CORNER_PER_MIN = 9.0  # sinus arrhythmia shrinks as breathing gets faster than this
+_MOST_BREATHS_A_BEAT = 0.75  # at one breath a beat, no amplitude would show in the intervals
 _MAYER_HZ = 0.095
 _IRREGULAR_SPREAD = 0.22  # intervals in atrial fibrillation vary by about a fifth
 _WIDEST_SWING = 0.5  # of the mean interval; past it the rhythm is no longer a sinus rhythm
@@ -26,30 +28,6 @@ class Beats:
 
     time_s: Floats
     ectopic: Bools
-
-
-class Breathing:
-    """Breaths at the scene's rates."""
-
-    def __init__(self, scene: Scene) -> None:
-        steps = [(-2 * _MARGIN_S, scene.breathing_per_min), *scene.breathing_steps]
-        self._from_s = [time_s for time_s, _ in steps]
-        self._per_min = [per_min for _, per_min in steps]
-        breaths = np.diff(self._from_s) * np.array(self._per_min[:-1]) / 60
-        first = Chance(scene.seed).generator("breath").random()
-        self._breaths: list[float] = np.cumsum([first, *breaths]).tolist()
-
-    def at(self, time_s: float) -> tuple[float, float]:
-        """How full the lungs are, from -1 to 1, and the breathing rate."""
-        step = max(bisect_right(self._from_s, time_s) - 1, 0)
-        per_min = self._per_min[step]
-        breaths = self._breaths[step] + (time_s - self._from_s[step]) * per_min / 60
-        angle = math.tau * breaths
-        # Breathing in is quicker than breathing out.
-        return math.sin(angle + 0.25 * math.sin(angle)), per_min
-
-    def lungs(self, time_s: Floats) -> Floats:
-        return np.array([self.at(time)[0] for time in time_s.tolist()])
 
 
 def beats(scene: Scene) -> Beats:
@@ -83,7 +61,7 @@ def _sinus(scene: Scene) -> Floats:
     # Variability falls steeply with rate; 40 ms is usual at 66 bpm.
     rmssd_ms = min(40 * (rr_s / 0.9) ** 2, 80) if scene.rmssd_ms is None else scene.rmssd_ms
     duration_s = min(max(scene.duration_s, 20), 600)
-    opening = replace(scene, duration_s=duration_s, heart_rate_steps=(), breathing_steps=())
+    opening = replace(scene, duration_s=duration_s, heart_rate_steps=(), breathing_steps=(), breathing_pauses=())
     size_s = rmssd_ms / 1000
     for _ in range(3 if rmssd_ms else 0):
         time_s = _modulated(opening, size_s)
@@ -99,7 +77,8 @@ def _sinus(scene: Scene) -> Floats:
 
 def _breath_gain(scene: Scene) -> float:
     """The amplitude of sinus arrhythmia that gives its share of an RMSSD of 1."""
-    step = 2 * math.sin(math.pi * scene.breathing_per_min / scene.heart_rate_bpm)
+    per_min = min(scene.breathing_per_min, _MOST_BREATHS_A_BEAT * scene.heart_rate_bpm)
+    step = 2 * math.sin(math.pi * per_min / scene.heart_rate_bpm)
     return math.sqrt(2 * scene.sinus_arrhythmia) / step
 
 

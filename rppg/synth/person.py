@@ -9,7 +9,8 @@ import numpy as np
 from hrv.arrays import Floats
 from rppg.synth.canvas import Plane
 from rppg.synth.chance import Chance, ease
-from rppg.synth.heart import Breathing, beats
+from rppg.synth.heart import beats
+from rppg.synth.lungs import Breathing
 from rppg.synth.portrait import Portrait
 from rppg.synth.pulse import Pulse
 from rppg.synth.scene import Scene, has_pulse
@@ -23,6 +24,7 @@ _HALFWAY = (_LAMP + np.array([0, 0, 1])) / np.linalg.norm(_LAMP + np.array([0, 0
 _AMBIENT, _KEY = 0.36, 0.62
 _NECK_Y, _NECK_DEPTH = 1.0, 0.3  # the head pivots this far below and behind the face's centre
 _BLINK_S, _TURN_S, _LEAVE_S, _EXPRESSION_S = 0.3, 4.0, 0.6, 2.5
+_SHIFT_S, _SHIFT_UP, _SHIFT_ASIDE = 1.5, 0.6, 0.8  # a shift's length, and its direction
 _EXPRESSION_MM = 3.0  # how far the fullest expression lifts the mouth or the brows
 
 
@@ -36,7 +38,11 @@ class Moment(NamedTuple):
     pitch: float = 0.0
     roll: float = 0.0
     rise: float = 0.0
+    chest: float = 0.0
+    seat_x: float = 0.0
+    seat_y: float = 0.0
     away: float = 0.0
+    turned_away: float = 0.0
     eyes_closed: float = 0.0
     smile: float = 0.0
     brows: float = 0.0
@@ -54,6 +60,7 @@ class Person:
         unit_px = scene.face_size * min(scene.width, scene.height) / 2
         portrait = Portrait(scene.seed, scene.skin_tone)
         self._head = Head(portrait, unit_px)
+        self._back = Sprite(portrait.back_of_head(), unit_px) if scene.turned_away else None
         self._body = Sprite(portrait.body(), unit_px, endless=True)
         centre = (scene.width / 2 + offset_px, scene.height / 2)
         self._to_frame = _affine(*centre, math.radians(scene.roll_deg), unit_px)
@@ -76,25 +83,26 @@ class Person:
         light = np.append(_KEY * lamp_rgb, _AMBIENT)
         # Twice the change in pixel values, because of the square root in the tone curve.
         blood = 2 * np.concatenate([now.blood * _BLOOD_RGB, now.blood_per_s * _BLOOD_RGB])
-        seat = self._to_frame @ _affine(-now.away * self._exit, 0, 0, 1)
+        seat = self._to_frame @ _affine(now.seat_x - now.away * self._exit, now.seat_y, 0, 1)
         neck_x = now.x + _NECK_DEPTH * math.sin(now.yaw)
         neck_y = now.y + _NECK_DEPTH * math.sin(now.pitch) - now.rise + _NECK_Y
         head = seat @ _affine(neck_x, neck_y, now.roll, 1 + now.nearer) @ _affine(0, -_NECK_Y, 0, 1)
         lamp, halfway = _turned(_LAMP, now), _turned(_HALFWAY, now)
         self._head.close_eyes(now.eyes_closed)
+        facing = self._back if now.turned_away and self._back else self._head
         if self._pulse is None:
             # A print moves as one flat sheet, and its whole surface dims as it tilts.
             light *= (_AMBIENT + _KEY * lamp[2]) / (_AMBIENT + _KEY * _LAMP[2])
-            for sprite in (self._body, self._head):
+            for sprite in (self._body, facing):
                 sprite.shade(_LAMP, _HALFWAY, light, blood)
-            return [self._body.place(frame, head[:2]), self._head.place(frame, head[:2])]
-        body = seat @ _affine(0.8 * now.x, 0.8 * now.y - 2 * now.rise, 0, 1)
+            return [self._body.place(frame, head[:2]), facing.place(frame, head[:2])]
+        body = seat @ _affine(0.8 * now.x, 0.8 * now.y - 2 * now.rise - now.chest, 0, 1)
         self._body.shade(_LAMP, _HALFWAY, light, blood)
         below = self._body.place(frame, body[:2])
         # The lamp is about a metre away, so leaning in brightens the face.
         light[:3] *= 1 + now.nearer
-        self._head.shade(lamp, halfway, light, blood)
-        return [below, self._head.place(frame, head[:2], now.yaw, now.pitch, now.smile, now.brows)]
+        facing.shade(lamp, halfway, light, blood)
+        return [below, facing.place(frame, head[:2], now.yaw, now.pitch, now.smile, now.brows)]
 
     def _posture(self, time_s: Floats) -> dict[str, Floats]:
         scene = self._scene
@@ -116,12 +124,22 @@ class Person:
         for start_s, end_s in scene.absences:
             outside_s = np.maximum(start_s - time_s, time_s - end_s)
             state["away"] = np.maximum(state["away"], ease(1 - outside_s / _LEAVE_S))
+        state["turned_away"] = np.zeros(len(time_s))
+        for start_s, end_s in scene.turned_away:
+            state["turned_away"][(time_s >= start_s) & (time_s < end_s)] = 1
+        shifted_mm = np.zeros(len(time_s))
+        for start_s, size_mm in scene.shifts:
+            shifted_mm += size_mm * ease((time_s - start_s) / _SHIFT_S)
+        swung_mm = scene.swing_mm * np.sin(math.tau * scene.swing_per_min / 60 * time_s)
+        state["seat_x"] = _SHIFT_ASIDE * shifted_mm / _UNIT_MM
+        state["seat_y"] = -(_SHIFT_UP * shifted_mm + swung_mm) / _UNIT_MM
         return state
 
     def _add_life(self, pulse: Pulse, time_s: Floats, state: dict[str, Floats]) -> None:
         """Add all that a photograph lacks."""
         scene, lungs = self._scene, self._breathing.lungs(time_s)
         state["rise"] = lungs * scene.breathing_motion_mm / 2 / _UNIT_MM
+        state["chest"] = lungs * scene.chest_motion_mm / 2 / _UNIT_MM
         nod = pulse.nod(time_s) * scene.ballistic_mm / _UNIT_MM
         state["y"] += 0.8 * nod
         state["pitch"] += 0.3 * nod - 0.5 * state["rise"]

@@ -1,6 +1,6 @@
 """Draws a person: the colour, relief and blood supply of a head and a body."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -108,6 +108,14 @@ class Portrait:
         cover = np.minimum(face + ears + skull, 1)
         gloss += 0.02 * hair * strands**4
         return Drawing(canvas, cover, self._relief(canvas), gloss, blood, delay_s)
+
+    def back_of_head(self) -> Drawing:
+        """The head's outline, filled with hair."""
+        head = self.head()
+        strands = 1 + 0.13 * self._strands(head.canvas, self._chance.generator("back"))
+        head.canvas.colour[:] = self._hair[:, None, None] * strands
+        bare = np.zeros_like(head.blood)
+        return replace(head, relief=head.canvas.blur(head.relief, 0.2), gloss=bare, blood=bare)
 
     def eyes(self, head: Canvas, closed: float) -> tuple[slice, Plane, Plane]:
         """The rows of the head that hold the eyes, their colour, and where the eyeballs show."""

@@ -53,8 +53,11 @@ class Scene:
 
     heart_rate_bpm: float = _number(HEART, 66.0, 38, 200, "Mean heart rate at the start.")
     heart_rate_steps: Pairs = _pairs(HEART, "S:BPM", 38, 200, "A new heart rate from this time.")
-    breathing_per_min: float = _number(HEART, 12.0, 6, 25, "Breathing rate at the start.")
-    breathing_steps: Pairs = _pairs(HEART, "S:RATE", 6, 25, "A new breathing rate from this time.")
+    breathing_per_min: float = _number(HEART, 12.0, 5, 40, "Breathing rate at the start.")
+    breathing_steps: Pairs = _pairs(HEART, "S:RATE", 5, 40, "A new breathing rate from this time.")
+    breathing_pauses: Pairs = _pairs(
+        HEART, "START:END", 0, LONGEST_S, "No new breath begins in these seconds."
+    )
     rmssd_ms: float | None = _number(
         HEART, None, 0, 150, "RMSSD at the starting rates; unset, it suits the heart rate."
     )
@@ -78,6 +81,9 @@ class Scene:
     blinks_per_min: float = _number(PERSON, 14.0, 0, 60, "Blinks, when the eyes are open.")
     face_size: float = _number(PERSON, 0.5, 0.08, 1, "Hairline to chin, over the shorter side.")
     absences: Pairs = _pairs(PERSON, "START:END", 0, LONGEST_S, "Seconds with the face away.")
+    turned_away: Pairs = _pairs(
+        PERSON, "START:END", 0, LONGEST_S, "Seconds with the back of the head to the camera."
+    )
     second_face_bpm: float | None = _number(
         PERSON, None, 38, 200, "Add a second, smaller person with this heart rate."
     )
@@ -87,6 +93,12 @@ class Scene:
     turns_per_min: float = _number(MOTION, 0.0, 0, 15, "Looks to one side and back.")
     turn_deg: float = _number(MOTION, 12.0, 0, 30, "The widest of those turns.")
     breathing_motion_mm: float = _number(MOTION, 0.5, 0, 10, "Rise of the head with a breath.")
+    chest_motion_mm: float = _number(
+        MOTION, 0.0, 0, 30, "Rise of the chest with a breath, on top of twice the head's."
+    )
+    shifts: Pairs = _pairs(MOTION, "S:MM", -150, 150, "The whole body shifts up and aside.")
+    swing_mm: float = _number(MOTION, 0.0, 0, 50, "Amplitude of a steady swing, up and down.")
+    swing_per_min: float = _number(MOTION, 15.0, 3, 120, "Rate of that swing.")
     ballistic_mm: float = _number(MOTION, 0.08, 0, 2, "Nod of the head with each beat.")
     nod_variation: float = _number(
         MOTION, 0.0, 0, 1, "How much each nod differs from the others in size, time and pitch."
@@ -104,6 +116,7 @@ class Scene:
     exposure_hunt_pct: float = _number(CAMERA, 0.0, 0, 20, "RMS of a hunting automatic exposure.")
     balance_hunt_pct: float = _number(CAMERA, 0.0, 0, 20, "RMS of a hunting white balance.")
     noise: float = _number(CAMERA, 2.0, 0, 30, "SD of sensor noise at mid-grey, in 8-bit levels.")
+    shake_px: float = _number(CAMERA, 0.0, 0, 30, "RMS of the picture's shake in a hand.")
     dropped_pct: float = _number(CAMERA, 0.0, 0, 80, "Frames lost at random.")
     jitter_ms: float = _number(CAMERA, 0.0, 0, 15, "SD of frame times about the even grid.")
 
@@ -126,10 +139,12 @@ class Scene:
             if value is not None or entry.default is not None:
                 value = entry.metadata["option"].checked(entry.name, value)
                 object.__setattr__(self, entry.name, value)
-        if any(end_s <= start_s for start_s, end_s in self.absences):
-            raise HrvError("each of the absences must end after it starts")
-        if any(later[0] < earlier[1] for earlier, later in pairwise(self.absences)):
-            raise HrvError("absences must not overlap")
+        for name in ("absences", "breathing_pauses", "turned_away"):
+            spans = getattr(self, name)
+            if any(end_s <= start_s for start_s, end_s in spans):
+                raise HrvError(f"each of the {name} must end after it starts")
+            if any(later[0] < earlier[1] for earlier, later in pairwise(spans)):
+                raise HrvError(f"{name} must not overlap")
         if self.rr_file and (self.irregular or self.ectopics_per_min):
             raise HrvError("rr_file gives every beat; leave out irregular and ectopics_per_min")
         if self.irregular and self.ectopics_per_min:

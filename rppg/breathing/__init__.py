@@ -1,0 +1,1 @@
+"""Breaths from the movement of the chest. docs/breathing.md gives the method."""
