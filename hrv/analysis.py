@@ -82,6 +82,9 @@ def analyze(
         HrvError: The source or an option cannot be used.
         NoPulseError: The source is a measurement that found no usable beats.
 
+    References:
+        docs/hrv.md defines each index, and docs/mathematics.md the compensation for noise.
+
     Example:
         >>> rr_ms = [800, 830, 850, 820, 790] * 20
         >>> result = analyze(rr_ms)
@@ -184,6 +187,9 @@ def analyze_segments(
     Raises:
         HrvError: The source or an option cannot be used.
         NoPulseError: The source is a measurement that found no usable beats.
+
+    References:
+        As for `analyze`; docs/hrv.md.
 
     Example:
         >>> rr_ms = [980, 1010, 1030, 1000, 980] * 24

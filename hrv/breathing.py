@@ -107,6 +107,9 @@ def breathing_test(
     Raises:
         HrvError: A recording cannot be used. The message names its phase.
 
+    References:
+        Guzii and Romanchuk 2018. docs/norms.md has the ranks.
+
     Example:
         >>> import numpy as np
         >>> phases = [1000 + 50 * np.sin(np.arange(120) * np.pi * n / 30) for n in (12, 6, 15)]

@@ -61,8 +61,19 @@ def analyze(
         breathing: The protocol that was followed: `free`, or `paced-N` for N a minute.
         progress: Called with the seconds read and, where known, the seconds in all.
 
+    Returns:
+        The verdict with its reasons, the heart rate, the beats and, if earned, HRV with intervals.
+
     Raises:
         HrvError: The video or an option cannot be used.
+
+    References:
+        docs/method.md; for `published`, Moreno et al. 2015, doi 10.1055/s-0034-1398530.
+
+    Example:
+        >>> result = analyze("videos/synthetic/resting.mp4", posture="sitting")
+        >>> result.quality.verdict, round(result.heart_rate_bpm)
+        ('hrv', 68)
     """
     check_options(method=method, posture=posture, person=person, norms=norms, breathing=breathing)
     traces = extract_traces(video, start_s=start_s, end_s=end_s, fps=fps, progress=progress)
@@ -92,8 +103,24 @@ def check_options(
 def pulse_wave(traces: Traces, *, method: str = "adaptive") -> PulseWave:
     """The pulse wave in block traces.
 
+    Args:
+        traces: From `extract_traces`.
+        method: `adaptive` or `published`.
+
+    Returns:
+        The skin's darkening over time, in percent, for `find_beats`.
+
     Raises:
         NoPulseError: They hold none.
+
+    References:
+        docs/method.md.
+
+    Example:
+        >>> import rppg
+        >>> wave = pulse_wave(rppg.extract_traces("videos/synthetic/resting.mp4", end_s=10))
+        >>> round(wave.time_s[-1])
+        10
     """
     result = analyze_traces(traces, method=method)
     if result.analysis is None:
@@ -110,7 +137,27 @@ def analyze_traces(
     norms: NormsSource | None = None,
     breathing: str | None = None,
 ) -> Result:
-    """All that `analyze` does after the pixels, with the same options."""
+    """All that `analyze` does after the pixels, with the same options.
+
+    Args:
+        traces: From `extract_traces`.
+        method, posture, person, norms, breathing: As for `analyze`.
+
+    Returns:
+        What `analyze` gives for the same frames.
+
+    Raises:
+        HrvError: An option cannot be used.
+
+    References:
+        docs/method.md.
+
+    Example:
+        >>> import rppg
+        >>> traces = rppg.extract_traces("videos/synthetic/resting.mp4", end_s=10)
+        >>> analyze_traces(traces).quality.verdict  # too short for HRV
+        'rate_only'
+    """
     check_options(method=method, posture=posture, person=person, norms=norms, breathing=breathing)
     if posture == "auto" and person is not None and person.posture in VIDEO_POSTURES:
         posture = person.posture

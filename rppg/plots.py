@@ -49,6 +49,15 @@ def pulse_wave(
     Raises:
         NoPulseError: The result has no pulse.
         HrvError: The end does not come after the start.
+
+    References:
+        docs/reports.md says how to read it.
+
+    Example:
+        >>> import rppg
+        >>> from matplotlib.figure import Figure
+        >>> result = rppg.analyze("videos/synthetic/resting.mp4", end_s=10)
+        >>> rppg.plots.pulse_wave(Figure().add_subplot(), result, end_s=5)
     """
     _require_pulse(result)
     start_s = result.start_s if start_s is None else start_s
@@ -93,6 +102,15 @@ def quality(ax: Axes, result: Result) -> None:
 
     Raises:
         NoPulseError: The result has no pulse.
+
+    References:
+        docs/reports.md says how to read it.
+
+    Example:
+        >>> import rppg
+        >>> from matplotlib.figure import Figure
+        >>> result = rppg.analyze("videos/synthetic/resting.mp4", end_s=10)
+        >>> rppg.plots.quality(Figure().add_subplot(), result)
     """
     _require_pulse(result)
     scores = [score for _, score in result.quality.over_time]
@@ -114,6 +132,15 @@ def block_map(ax: Axes, result: Result, *, picture: ArrayLike | None = None) -> 
 
     Raises:
         NoPulseError: The result has no pulse.
+
+    References:
+        docs/reports.md says how to read it.
+
+    Example:
+        >>> import rppg
+        >>> from matplotlib.figure import Figure
+        >>> result = rppg.analyze("videos/synthetic/resting.mp4", end_s=10)
+        >>> rppg.plots.block_map(Figure().add_subplot(), result)
     """
     _require_pulse(result)
     share_pct = 100 * np.maximum(result.wave.block_weights, 0)

@@ -83,7 +83,34 @@ def write_beats(
     artefacts: str | None = None,
     started_at: datetime | None = None,
 ) -> None:
-    """Write beats so that `read` returns exactly `beats.series()` and these fields."""
+    """Write beats so that `read` returns exactly `beats.series()` and these fields.
+
+    Args:
+        path: The file. An earlier one is replaced.
+        beats: The beats, with their gaps and timing noise.
+        source: What measured them, such as `video`.
+        verdict: `hrv`, `rate_only` or `none`. A reader gives HRV only for the first, or for None.
+        quality_score: From 0 to 100.
+        posture: `supine`, `sitting` or `standing`.
+        breathing: `free`, or `paced-N` for N a minute.
+        artefacts: The rule by which `analyze` repairs them, unless it is given another.
+        started_at: When the recording began.
+
+    Raises:
+        HrvError: The beats could not be read back, or the file cannot be written.
+
+    References:
+        docs/files.md describes the format.
+
+    Example:
+        >>> import hrv, numpy as np, tempfile
+        >>> time_s = np.array([0.5, 1.25, 2.0, 6.0, 6.75])
+        >>> beats = hrv.Beats(time_s, usable=np.ones(5, bool), after_gap=time_s == 6)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     write_beats(f"{folder}/beats.csv", beats)
+        ...     hrv.read(f"{folder}/beats.csv").series.rr_ms.tolist()
+        [750.0, 750.0, 750.0]
+    """
     beats.series()  # refuses beats that could not be read back
     header = format_header(
         source=source,

@@ -25,6 +25,9 @@ def breathing_html(test: BreathingTest, *, person_name: str | None = None) -> st
     Returns:
         The page, as HTML that needs no other file.
 
+    References:
+        docs/reports.md says how to read it.
+
     Example:
         >>> import hrv, numpy as np
         >>> phases = [1000 + 50 * np.sin(np.arange(120) * np.pi * n / 30) for n in (12, 6, 15)]

@@ -54,6 +54,9 @@ def save(
     Raises:
         HrvError: A file cannot be written.
 
+    References:
+        docs/reports.md describes the files.
+
     Example:
         >>> import tempfile, rppg
         >>> with tempfile.TemporaryDirectory() as folder:

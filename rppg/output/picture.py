@@ -33,6 +33,9 @@ def face_picture(
     Raises:
         HrvError: The video cannot be read.
 
+    References:
+        docs/reports.md says where it is shown.
+
     Example:
         >>> import tempfile, rppg
         >>> with tempfile.TemporaryDirectory() as folder:

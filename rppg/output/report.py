@@ -36,6 +36,9 @@ def report_html(
     Returns:
         One HTML page, with no script and no outside request.
 
+    References:
+        docs/reports.md says how to read it.
+
     Example:
         >>> import tempfile, rppg
         >>> with tempfile.TemporaryDirectory() as folder:

@@ -40,6 +40,24 @@ def frames(scene: Scene, start_s: float = 0.0) -> Iterator[tuple[float, Image]]:
     """Yield each frame's time in seconds and its pixels, as rows, columns and RGB.
 
     Memory is constant, and frames from `start_s` on are those that a full run gives.
+
+    Args:
+        scene: What to film.
+        start_s: The time from which to yield frames.
+
+    Yields:
+        The time and the 8-bit picture, before any codec.
+
+    Raises:
+        HrvError: `start_s` is negative, or the scene's rhythm cannot be made.
+
+    References:
+        docs/synthetic.md describes the model.
+
+    Example:
+        >>> time_s, rgb = next(frames(Scene(width=96, height=64, empty=True)))
+        >>> rgb.shape
+        (64, 96, 3)
     """
     if not 0 <= start_s < math.inf:
         raise HrvError(f"start_s is {start_s}; it must be 0 or more")

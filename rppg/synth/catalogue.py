@@ -15,7 +15,25 @@ _LARGEST_FILE_BYTES = 1 << 20  # far above any scene, and stops a video given by
 
 
 def load_scene(name_or_path: str | os.PathLike[str], **overrides: Any) -> Scene:
-    """Load a built-in scene by name, or a TOML file, and set any fields given as keywords."""
+    """Load a built-in scene by name, or a TOML file, and set any fields given as keywords.
+
+    Args:
+        name_or_path: A name such as `demo` or `supine`, or a file.
+        **overrides: Fields of `Scene`.
+
+    Returns:
+        The scene, for `render`, `frames` or `truth`.
+
+    Raises:
+        HrvError: There is no such scene or field, or a value is out of range.
+
+    References:
+        docs/synthetic.md lists the scenes and their fields.
+
+    Example:
+        >>> load_scene("supine", skin_tone=5).skin_tone == 5
+        True
+    """
     path = _built_in().get(name_or_path) if isinstance(name_or_path, str) else None
     values = _read(path or Path(name_or_path)) | overrides
     known = [entry.name for entry in fields(Scene)]

@@ -110,7 +110,24 @@ class Truth:
 
 
 def truth(scene: Scene) -> Truth:
-    """The true beats of a scene, without rendering it."""
+    """The true beats of a scene, without rendering it.
+
+    Args:
+        scene: The scene.
+
+    Returns:
+        The beats that `render` would draw, with their heart rate, RMSSD and SDNN.
+
+    Raises:
+        HrvError: No sinus rhythm reaches the scene's RMSSD, or its `rr_file` cannot be used.
+
+    References:
+        docs/synthetic.md describes the rhythm.
+
+    Example:
+        >>> round(truth(Scene(duration_s=60, rmssd_ms=40)).rmssd_ms)
+        40
+    """
     if not has_pulse(scene):
         return Truth(scene, np.empty(0), np.empty(0, bool))
     every = beats(scene)
@@ -131,7 +148,24 @@ def write_truth(known: Truth, video: Path) -> None:
 
 
 def load_truth(path: str | os.PathLike[str]) -> Truth:
-    """Read the truth of a rendered video, given the video's path or the JSON file's."""
+    """Read the truth of a rendered video, given the video's path or the JSON file's.
+
+    Args:
+        path: The video, or the `NAME.truth.json` beside it.
+
+    Returns:
+        The scene and its true beats.
+
+    Raises:
+        HrvError: The file is missing, is no truth, or is of a later version.
+
+    References:
+        docs/synthetic.md describes the file.
+
+    Example:
+        >>> round(load_truth("videos/synthetic/resting.mp4").heart_rate_bpm)
+        68
+    """
     path = Path(path)
     try:
         path = path if path.suffix.lower() == ".json" else truth_paths(path)[0]

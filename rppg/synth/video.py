@@ -22,6 +22,23 @@ def render(
         scene: What to render.
         path: The video; its extension picks the container.
         progress: Called after each frame with the seconds of video done.
+
+    Returns:
+        The true beats.
+
+    Raises:
+        HrvError: The file cannot be written, or its container does not take the scene's codec.
+
+    References:
+        docs/synthetic.md describes the model and the codecs.
+
+    Example:
+        >>> import os, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     room = Scene(duration_s=1, width=64, height=64, empty=True)
+        ...     known = render(room, f"{folder}/room.mp4")
+        ...     sorted(os.listdir(folder))
+        ['room.mp4', 'room.truth.json', 'room.truth.txt']
     """
     path = Path(path)
     known = truth(scene)

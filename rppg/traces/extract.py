@@ -90,6 +90,9 @@ def extract_traces(
     Raises:
         HrvError: The recording cannot be read, or has no frames in that part.
 
+    References:
+        docs/method.md describes the tracking and the blocks.
+
     Example:
         >>> import tempfile, rppg
         >>> with tempfile.TemporaryDirectory() as folder:
