@@ -152,6 +152,7 @@ class Recording:
         artefacts: The artefact rule that the source's method calls for.
         warnings: What the reader had to leave out or assume.
         signal: The ECG or pulse wave, where the beats were found in one.
+        breathing_per_min: The breathing rate, where the source saw the chest move.
     """
 
     series: RRSeries
@@ -166,6 +167,7 @@ class Recording:
     artefacts: str | None = None
     warnings: tuple[str, ...] = ()
     signal: Signal | None = None
+    breathing_per_min: float | None = None
 
 
 def _vector(values: ArrayLike, what: str) -> Floats:

@@ -19,6 +19,8 @@ _NO_RESULT: dict[str, Any] = {
     "quality": None,
     **HRV_KEYS,
     "partial": None,
+    "breaths": None,
+    "breathing": None,
     "warnings": [],
     "beats": [],
 }
