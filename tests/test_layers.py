@@ -13,11 +13,11 @@ ROOT = Path(__file__).parents[1]
 BASE = "release errors arrays robust compiling files addresses listing person settings series beats"
 COMPUTING = {
     "hrv": f"{BASE} pulse signals readers scg indices artefacts noise norms result analysis"
-    " breathing cohort cohort_table agreement history",
+    " pace breathing cohort cohort_table agreement history",
     "rppg": "borrowed synth frames face traces pulse methods breathing quality result pipeline"
     " reference",
 }
-PRESENTING = {"hrv": "output plots report cli shared", "rppg": "plots output study live cli"}
+PRESENTING = {"hrv": "output plots report cli shared", "rppg": "plots output study live night cli"}
 PRESENTATION = {"matplotlib", "rich", "jinja2", "typer", "fastapi"}
 PRESENTATION |= {f"hrv.{part}" for part in ("plots", "report", "shared.text", "shared.reports")}
 PRESENTATION |= {"hrv.shared.commands"}
