@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hrv import pace
 from hrv.arrays import Bools
 from hrv.artefacts.repair import repair
 from hrv.artefacts.screen import DOUBTS, screen
 from hrv.beats import Beats
 from hrv.errors import HrvError, NoPulseError
-from hrv.indices.measure import Measurement, rate_only
+from hrv.indices.measure import rate_only
 from hrv.indices.powers import MIN_TIME_DOMAIN_S
 from hrv.indices.result import Indices
 from hrv.noise.compensate import estimate
@@ -125,6 +126,15 @@ def analyze(
     if series.smoothed and recording.verdict is None:
         warnings.append(SMOOTHED)
 
+    indices = Indices.from_flat(best.values)
+    # The chest's rate is that of the whole recording, and need not be that of a part.
+    whole = series is recording.series
+    per_min = pace.rate_per_min(recording, indices) if whole else indices.breathing_rate_per_min
+    if whole or per_min:
+        warnings += filter(None, [pace.off_pace(per_min, pace.pace_per_min(recording.breathing))])
+    if has_hrv and not doubt:
+        warnings += filter(None, [pace.outside_hf(per_min, settings.bands_hz["hf"])])
+
     comparison = context = None
     if not has_hrv or doubt:
         if norm_set or described:
@@ -134,7 +144,7 @@ def analyze(
                 else RATE_ONLY
             )
     elif norm_set:
-        comparison = _compare(repaired, norm_set, person, recording.breathing, best)
+        comparison = _compare(repaired, norm_set, person, recording.breathing, per_min)
         if norms is None and norm_set.name == ADULTS:  # the only figures for adults in sport
             context = compare.group_means()
     elif described:
@@ -144,7 +154,7 @@ def analyze(
         series=series,
         repaired=repaired,
         has_hrv=has_hrv,
-        indices=Indices.from_flat(best.values),
+        indices=indices,
         uncompensated=Indices.from_flat(plain.values) if plain else None,
         ci95=best.ci95,
         unavailable=best.unavailable,
@@ -235,6 +245,11 @@ def as_recording(source: Source) -> Recording:
     if isinstance(source, RRSeries):
         source = Recording(source)
     series = source.series
+    if not len(series) and source.format == "beats":
+        raise NoPulseError(
+            f"{source.name or 'the beats file'} holds no usable beat, or no two in a row: the pulse"
+            " was absent, or too rough to be timed"
+        )
     if not len(series) and source.verdict is not None:
         raise NoPulseError(f"{source.name or 'the recording'} holds no usable heartbeats")
     if not len(series):
@@ -281,7 +296,11 @@ def _cut(series: RRSeries, start_s: float | None, end_s: float | None) -> RRSeri
 
 
 def _compare(
-    series: RRSeries, norm_set: NormSet, person: Person, breathing: str | None, own: Measurement
+    series: RRSeries,
+    norm_set: NormSet,
+    person: Person,
+    breathing: str | None,
+    breathing_per_min: float | None,
 ) -> compare.NormComparison:
     """Norms hold only for indices computed their way, so the series is measured again."""
     theirs, _ = estimate(series, norm_set.settings, norm_set.indices)
@@ -302,7 +321,7 @@ def _compare(
         mean_rr_ms,
         duration_s=series.covered_s,
         breathing=breathing,
-        breathing_per_min=own.values.get("breathing_rate_per_min"),
+        breathing_per_min=breathing_per_min,
     )
     return compare.NormComparison(norm_set, mean_rr_ms, placed, outside)
 

@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from hrv import pace
 from hrv.analysis import Source, analyze, as_recording
 from hrv.errors import HrvError
 from hrv.release import HEADER
@@ -14,8 +15,6 @@ from hrv.result import Analysis
 
 PHASE_NAMES = {"spontaneous": "Free breathing", "paced_6": "6 a minute", "paced_15": "15 a minute"}
 PACE_PER_MIN = {"paced_6": 6.0, "paced_15": 15.0}
-# Two minutes resolve the rate to about half a breath a minute.
-PACE_TOLERANCE_PER_MIN = {"paced_6": 1.0, "paced_15": 1.5}
 PHASE_S = 120.0
 MAX_PHASE_S = 150.0
 RANK_LABELS = {
@@ -70,7 +69,7 @@ class BreathingTest:
         phases = {
             phase: {
                 "paced_per_min": PACE_PER_MIN.get(phase),
-                "breathing_rate_per_min": analysis.indices.breathing_rate_per_min,
+                "breathing_rate_per_min": pace.rate_per_min(analysis.recording, analysis.indices),
                 "indices": {key: asdict(ranked) for key, ranked in self.ranks[phase].items()},
                 "analysis": analysis.to_dict(),
             }
@@ -137,7 +136,7 @@ def breathing_test(
     warnings = [
         f"{PHASE_NAMES[phase]}: {warning}"
         for phase, analysis in analyses.items()
-        for warning in (*_warnings(phase, analysis), *analysis.warnings)
+        for warning in _warnings(phase, analysis)
     ]
     return BreathingTest(analyses, ranks, changes, tuple(warnings))
 
@@ -173,14 +172,16 @@ def _ranked(analysis: Analysis, phase: str, key: str) -> Ranked:
 
 
 def _warnings(phase: str, analysis: Analysis) -> Iterator[str]:
-    measured, paced = analysis.indices.breathing_rate_per_min, PACE_PER_MIN.get(phase)
-    if paced and measured is None:
-        yield f"The breathing rate could not be measured, so the pace of {paced:g} is unconfirmed."
-    elif paced and measured and abs(measured - paced) > PACE_TOLERANCE_PER_MIN[phase]:
-        yield (
-            f"The breathing rate was {measured:.1f} a minute, not the paced {paced:g}."
-            " Check the order of the recordings, or repeat this phase."
-        )
+    recording, paced = analysis.recording, PACE_PER_MIN.get(phase)
+    measured = pace.rate_per_min(recording, analysis.indices)
+    if warning := pace.off_pace(measured, paced):
+        advice = " Check the order of the recordings, or repeat this phase."
+        yield warning + (advice if measured else "")
+    # The test knows its own paces, and its ranks at 6 a minute expect breathing below HF.
+    said = {
+        pace.off_pace(measured, pace.pace_per_min(recording.breathing)),
+        pace.outside_hf(measured, analysis.settings.bands_hz["hf"]) if paced else None,
+    }
     if analysis.repaired.covered_s > MAX_PHASE_S:
         yield (
             f"The recording lasts {analysis.repaired.covered_s:.0f} s. The ranks are for"
@@ -189,3 +190,4 @@ def _warnings(phase: str, analysis: Analysis) -> Iterator[str]:
     reasons = [analysis.unavailable.get(f"fft.{key}") for key in percentiles()[phase]]
     for reason in dict.fromkeys(filter(None, reasons)):
         yield f"Not every index is ranked: {reason}."
+    yield from (warning for warning in analysis.warnings if warning not in said)

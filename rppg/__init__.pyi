@@ -4,6 +4,7 @@ from . import synth as synth
 from .borrowed import HrvError as HrvError
 from .borrowed import NoPulseError as NoPulseError
 from .borrowed import find_beats as find_beats
+from .breathing.breaths import Breaths as Breaths
 from .output.files import save as save
 from .output.picture import face_picture as face_picture
 from .output.report import report_html as report_html

@@ -13,6 +13,9 @@ from hrv.pulse.windows import no_beats
 from hrv.result import Analysis
 from hrv.series import Recording, Verdict
 from hrv.shared.measures import NormsSource, choose_norms
+from rppg.breathing.breaths import find_breaths
+from rppg.breathing.notes import breath_warnings
+from rppg.breathing.wave import chest_rows
 from rppg.methods.adaptive import adaptive
 from rppg.methods.outcome import Outcome
 from rppg.methods.published import published
@@ -161,11 +164,22 @@ def analyze_traces(
     check_options(method=method, posture=posture, person=person, norms=norms, breathing=breathing)
     if posture == "auto" and person is not None and person.posture in VIDEO_POSTURES:
         posture = person.posture
+    seen = find_breaths(chest_rows(traces.samples))
+    breaths, unseen = (None, seen) if isinstance(seen, str) else (seen, None)
+    protocol = None if breathing is None else breathing_protocol(breathing)
     frames, traces = len(traces), without_repeats(traces)
     conditions = Conditions.of(traces, repeated_frames=frames - len(traces))
     start_s, end_s = traces.time_s[[0, -1]].tolist() if len(traces) else (0.0, 0.0)
     result = partial(
-        Result, method, video=traces.video, conditions=conditions, start_s=start_s, end_s=end_s
+        Result,
+        method,
+        video=traces.video,
+        conditions=conditions,
+        start_s=start_s,
+        end_s=end_s,
+        breaths=breaths,
+        breaths_unseen=unseen,
+        breath_warnings=tuple(breath_warnings(breaths, protocol)) if breaths else (),
     )
 
     def refuse(reason: Reason) -> Result:
@@ -183,7 +197,8 @@ def analyze_traces(
             started_at=traces.video.started_at,
             # A guess is never stored as a fact: histories and norms would rest on it.
             posture=posture if posture in VIDEO_POSTURES else None,
-            breathing=None if breathing is None else breathing_protocol(breathing),
+            breathing=protocol,
+            breathing_per_min=breaths.rate_per_min if breaths else None,
             verdict=verdict,
             artefacts=rule,
         )

@@ -13,14 +13,16 @@ from matplotlib.patches import Ellipse, PathPatch
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
+from hrv.arrays import Floats
 from hrv.errors import HrvError, NoPulseError
 from hrv.pulse.grid import MAX_HOLE_S
 from hrv.shared.reports import style
+from rppg.breathing.wave import MAX_HOLE_S as CHEST_HOLE_S
 from rppg.quality.assess import HRV_SCORE
 from rppg.result import Result
 from rppg.traces.blocks import BLOCK_PX
 
-__all__ = ["block_map", "pulse_wave", "quality"]
+__all__ = ["block_map", "breathing_wave", "pulse_wave", "quality"]
 
 # Cubic Béziers in pixels of the aligned face, through the anchors of rppg.face.geometry.
 # Each is the right half, and is mirrored.
@@ -33,6 +35,7 @@ _HALF_OUTLINES = (
 )
 _EYES = ((47.5, 70.5), (112.5, 70.5))
 _EYE_PX = (27, 10)
+MOST_MARKED_BREATHS = 300  # more would merge into a line
 SHADES = 24  # few enough for Matplotlib to keep the key as vectors
 
 
@@ -69,14 +72,7 @@ def pulse_wave(
     style.time_axis(ax, start_s, end_s)
     inside = (wave.time_s >= start_s) & (wave.time_s <= end_s)
     time_s, pulse_pct = wave.time_s[inside], wave.pulse_pct[inside]
-    breaks = np.flatnonzero(np.diff(time_s) > MAX_HOLE_S) + 1
-    ax.plot(
-        np.insert(time_s, breaks, np.nan),
-        np.insert(pulse_pct, breaks, np.nan),
-        color=style.TEAL,
-        linewidth=0.9,
-        label="Pulse wave",
-    )
+    _plot_broken(ax, time_s, pulse_pct, MAX_HOLE_S, "Pulse wave")
     shown = (beats.time_s >= start_s) & (beats.time_s <= end_s)
     for chosen, marker, colour, label in (
         (beats.usable, "o", style.INK, "Beat"),
@@ -86,10 +82,51 @@ def pulse_wave(
             height_pct = np.interp(beat_s, wave.time_s, wave.pulse_pct)
             size = 3 if marker == "o" else 5
             ax.plot(beat_s, height_pct, marker, color=colour, markersize=size, label=label)
-    edges_s = np.concatenate([[start_s], time_s, [end_s]])
-    holes = np.flatnonzero(np.diff(edges_s) > MAX_HOLE_S)
-    style.shade_gaps(ax, [(edges_s[hole], edges_s[hole + 1]) for hole in holes])
     ax.margins(y=0.1)
+    style.legend_above(ax)
+
+
+def breathing_wave(ax: Axes, result: Result) -> None:
+    """Draw the rise of the chest, with its breaths, pauses and gaps.
+
+    Args:
+        ax: The Matplotlib axis to draw on.
+        result: From `rppg.analyze`.
+
+    Raises:
+        HrvError: No breathing was seen. It is a `NoPulseError` if no pulse was either.
+
+    References:
+        docs/breathing.md says how the wave is made.
+
+    Example:
+        >>> import tempfile, rppg
+        >>> from matplotlib.figure import Figure
+        >>> scene = rppg.synth.Scene(duration_s=12, fps=15, width=256, height=192,
+        ...                          breathing_per_min=30, chest_motion_mm=3)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     truth = rppg.synth.render(scene, f"{folder}/chest.mp4")
+        ...     result = rppg.analyze(f"{folder}/chest.mp4")
+        >>> breathing_wave(Figure().add_subplot(), result)
+        >>> round(result.breaths.rate_per_min)
+        30
+    """
+    if (breaths := result.breaths) is None:
+        refusal = HrvError if result.analysis else NoPulseError
+        raise refusal(f"nothing to plot: {result.breaths_unseen}")
+    time_s, rise_mm = breaths.wave_time_s, breaths.wave_mm
+    style.dress(ax, y="Chest, mm")
+    style.time_axis(ax, result.start_s, result.end_s)
+    _plot_broken(ax, time_s, rise_mm, CHEST_HOLE_S, "Rise of the chest")
+    height_mm = np.interp(breaths.time_s, time_s, rise_mm)
+    if len(height_mm) <= MOST_MARKED_BREATHS:
+        ax.plot(breaths.time_s, height_mm, "o", color=style.INK, markersize=3, label="Breath")
+    for number, pause_s in enumerate(breaths.pauses):
+        label = "" if number else "Pause"
+        ax.axvspan(*pause_s, color=style.PALE_ORANGE, alpha=0.6, linewidth=0, label=label)
+    # A shift in the chair may leave the scale; the breaths must not shrink for it.
+    reach_mm = 1.7 * np.percentile(np.abs(height_mm), 90)
+    ax.set_ylim(-reach_mm, reach_mm)
     style.legend_above(ax)
 
 
@@ -167,6 +204,17 @@ def block_map(ax: Axes, result: Result, *, picture: ArrayLike | None = None) -> 
     key.set_label("Share of the pulse wave, %", color=style.MUTED)
     key.ax.tick_params(color=style.GREY, labelcolor=style.MUTED, length=2)
     key.ax.spines[:].set_color(style.GREY)
+
+
+def _plot_broken(ax: Axes, time_s: Floats, values: Floats, hole_s: float, label: str) -> None:
+    """Draw a wave, and hatch each hole in it within the axis's times."""
+    breaks = np.flatnonzero(np.diff(time_s) > hole_s) + 1
+    broken = np.insert(time_s, breaks, np.nan), np.insert(values, breaks, np.nan)
+    ax.plot(*broken, color=style.TEAL, linewidth=0.9, label=label)
+    start_s, end_s = ax.get_xlim()
+    edges_s = np.concatenate([[start_s], time_s, [end_s]])
+    holes = np.flatnonzero(np.diff(edges_s) > hole_s)
+    style.shade_gaps(ax, [(edges_s[hole], edges_s[hole + 1]) for hole in holes])
 
 
 def _require_pulse(result: Result) -> None:

@@ -7,6 +7,7 @@ from hrv.beats import Beats
 from hrv.release import HEADER
 from hrv.result import Analysis
 from hrv.shared.measures import Indices
+from rppg.breathing.breaths import NOT_MEASURED, Breaths
 from rppg.pulse.wave import PulseWave
 from rppg.quality.assess import Quality
 from rppg.quality.conditions import Conditions
@@ -44,6 +45,9 @@ class Result:
         conditions: Motion, light, size and frame rate, as measured.
         start_s, end_s: Times of the first and the last frame that were analysed.
         partial: With `rate_only`, the slow indices that were earned all the same; else None.
+        breaths: Each breath, the rate and the pauses, from the chest's movement. It needs no pulse.
+        breaths_unseen: Why `breaths` is None, if it is.
+        breath_warnings: Pauses, and a pace that was kept only on average.
     """
 
     method: str
@@ -56,6 +60,9 @@ class Result:
     start_s: float
     end_s: float
     partial: Partial | None = None
+    breaths: Breaths | None = None
+    breaths_unseen: str | None = NOT_MEASURED
+    breath_warnings: tuple[str, ...] = ()
 
     @property
     def heart_rate_bpm(self) -> float | None:
@@ -68,6 +75,15 @@ class Result:
         return self.analysis.indices if self.analysis and self.analysis.has_hrv else None
 
     @property
+    def breathing_per_min(self) -> float | None:
+        """The rate of `breaths`; without them, the one that the beat intervals show, if any."""
+        if self.breaths is not None:
+            return self.breaths.rate_per_min
+        indices = self.partial.hrv if self.partial else self.hrv
+        doubted = self.analysis is None or self.analysis.doubt
+        return None if indices is None or doubted else indices.breathing_rate_per_min
+
+    @property
     def ci95(self) -> dict[str, tuple[float, float]]:
         """95 % intervals, by keys such as `rmssd_ms` and `fft.lf_ms2`."""
         return self.analysis.ci95 if self.analysis else {}
@@ -75,7 +91,8 @@ class Result:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was wrong with the file, and what a reader of the numbers should know."""
-        return self.video.warnings + (self.analysis.warnings if self.analysis else ())
+        of_beats = self.analysis.warnings if self.analysis else ()
+        return self.video.warnings + of_beats + self.breath_warnings
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `rppg analyze --json` prints."""
@@ -85,6 +102,8 @@ class Result:
             [None] * len(beats) if beats.timing_sd_ms is None else beats.timing_sd_ms.tolist()
         )
         columns = (beats.time_s.tolist(), beats.usable.tolist(), beats.after_gap.tolist(), noise_ms)
+        per_min = self.breathing_per_min
+        source = "movement" if self.breaths else "intervals" if per_min else None
         return {
             **HEADER,
             "input": {
@@ -104,6 +123,8 @@ class Result:
             "quality": self.quality.to_dict() | {"conditions": asdict(self.conditions)},
             **{key: core.get(key, empty) for key, empty in HRV_KEYS.items()},
             "partial": self.partial.to_dict() if self.partial else None,
+            "breaths": self.breaths.to_dict() if self.breaths else None,
+            "breathing": {"rate_per_min": per_min, "source": source, "unseen": self.breaths_unseen},
             "settings": core.get("settings"),
             "warnings": list(self.warnings),
             "beats": [

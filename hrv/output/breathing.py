@@ -6,6 +6,7 @@ from hrv.breathing import PACE_PER_MIN, PHASE_NAMES, SOURCE, BreathingTest
 from hrv.indices.names import label
 from hrv.output.tables import new_table, note
 from hrv.output.text import MISSING, number
+from hrv.pace import rate_per_min
 
 
 def breathing_tables(test: BreathingTest) -> RenderableType:
@@ -21,9 +22,10 @@ def breathing_tables(test: BreathingTest) -> RenderableType:
         changed = [phase[key] for phase in test.reactivity.values()]
         cells = [f"{one.label or ''} ({_signed(one.change, one.straddles)})" for one in changed]
         changes.add_row(label(key), *cells)
-    for key in ("mean_hr_bpm", "breathing_rate_per_min"):
-        values = (getattr(analysis.indices, key) for analysis in test.analyses.values())
-        ranks.add_row(label(key), *map(number, values))
+    analyses = test.analyses.values()
+    ranks.add_row(label("mean_hr_bpm"), *(number(one.indices.mean_hr_bpm) for one in analyses))
+    rates = (rate_per_min(one.recording, one.indices) for one in analyses)
+    ranks.add_row(label("breathing_rate_per_min"), *map(number, rates))
     unsure = any(one.straddles for phase in test.ranks.values() for one in phase.values())
     return Group(
         ranks,

@@ -22,6 +22,7 @@ FORMAT = "rppg-hrv-beats"
 VERSION = 1
 # The last cell is one character, so a row that was cut short always lacks it.
 COLUMNS = ("time_s", "timing_sd_ms", "usable", "after_gap")
+MAX_BREATHING_PER_MIN = 120  # twice a newborn's
 
 _FIELD = re.compile(r"#\s*(\w+)\s*:\s*(.*)")
 _FLAGS = {"1": True, "true": True, "0": False, "false": False}
@@ -34,6 +35,7 @@ def format_header(
     quality_score: int | None = None,
     posture: str | None = None,
     breathing: str | None = None,
+    breathing_per_min: float | None = None,
     artefacts: str | None = None,
     started_at: datetime | None = None,
     timing_sd_spread: float = 0.0,
@@ -50,6 +52,7 @@ def format_header(
         "quality_score": quality_score,
         "posture": posture,
         "breathing": breathing,
+        "breathing_per_min": breathing_per_min,
         "artefacts": artefacts,
         "timing_sd_spread": float(timing_sd_spread),
         "smoothed": 1 if smoothed else None,
@@ -80,6 +83,7 @@ def write_beats(
     quality_score: int | None = None,
     posture: str | None = None,
     breathing: str | None = None,
+    breathing_per_min: float | None = None,
     artefacts: str | None = None,
     started_at: datetime | None = None,
 ) -> None:
@@ -93,6 +97,7 @@ def write_beats(
         quality_score: From 0 to 100.
         posture: `supine`, `sitting` or `standing`.
         breathing: `free`, or `paced-N` for N a minute.
+        breathing_per_min: The breathing rate, where the chest was seen to move.
         artefacts: The rule by which `analyze` repairs them, unless it is given another.
         started_at: When the recording began.
 
@@ -118,6 +123,7 @@ def write_beats(
         quality_score=quality_score,
         posture=posture,
         breathing=breathing,
+        breathing_per_min=breathing_per_min,
         artefacts=artefacts,
         started_at=started_at,
         timing_sd_spread=beats.timing_sd_spread,
@@ -138,6 +144,7 @@ def write_recorded_beats(path: Path, beats: Beats, recording: Recording) -> None
         quality_score=recording.quality_score,
         posture=recording.posture,
         breathing=recording.breathing,
+        breathing_per_min=recording.breathing_per_min,
         artefacts=recording.artefacts,
         started_at=recording.started_at,
     )
@@ -208,6 +215,9 @@ def _describe(name: str, fields: dict[str, str]) -> dict[str, Any]:
         elif field == "timing_sd_spread":
             value = to_number(text)
             value = value if value is not None and 0 <= value < np.inf else None
+        elif field == "breathing_per_min":
+            value = to_number(text)
+            value = value if value is not None and 0 < value < MAX_BREATHING_PER_MIN else None
         elif field == "smoothed":
             value = _FLAGS.get(value)
         elif field in ("source", "posture", "breathing", "artefacts"):

@@ -5,6 +5,7 @@ from typing import Any
 from hrv import plots
 from hrv.breathing import PACE_PER_MIN, PHASE_NAMES, SOURCE, BreathingTest, percentiles
 from hrv.output.text import MISSING
+from hrv.pace import rate_per_min
 from hrv.plots.power import spectrum_method
 from hrv.plots.ranges import Gauge
 from hrv.report.analysis import Card, Verdict, analysis_facts, chart, date_text, settings_facts
@@ -81,7 +82,7 @@ def _described(analysis: Analysis) -> str:
 
 
 def _card(phase: str, analysis: Analysis) -> Card:
-    rate = analysis.indices.breathing_rate_per_min
+    rate = rate_per_min(analysis.recording, analysis.indices)
     name = f"Paced at {PHASE_NAMES[phase]}" if phase in PACE_PER_MIN else PHASE_NAMES[phase]
     heart = f"Heart rate {analysis.heart_rate_bpm:.0f} bpm"
     if rate is None:

@@ -65,7 +65,7 @@ def find_breaths(rows: Samples) -> Breaths | str:
     """The breaths in rows from `chest_rows`, or the reason why none can be seen."""
     parts = [_breaths(stretch) for stretch in stretches(rows)]
     if not parts:
-        return _why_not_followed(rows["chest_state"])
+        return why_not_followed(rows["chest_state"])
     breaths = Breaths(
         np.concatenate([part.time_s for part in parts]),
         np.concatenate([np.append(part.counted, False)[: len(part.time_s)] for part in parts])[:-1],
@@ -78,7 +78,8 @@ def find_breaths(rows: Samples) -> Breaths | str:
     return breaths if enough and len(breaths.intervals_s) >= MIN_INTERVALS else NO_RHYTHM
 
 
-def _why_not_followed(states: Samples) -> str:
+def why_not_followed(states: Samples) -> str:
+    """The reason, from the `chest_state` of rows that hold no stretch."""
     if not len(states):
         return NOT_MEASURED
     reasons: dict[int, str] = {ChestState.OUT_OF_VIEW: NO_CHEST, ChestState.NOBODY: NOBODY}

@@ -54,7 +54,8 @@ def find_cycles(wave: Wave) -> Cycles | None:
     rising, falling = (found[side].round().astype(int) for side in ("left_ips", "right_ips"))
     begins, fullest = np.transpose([_stroke(step_mm, middle) for middle in rising])
     ends = np.array([_stroke(step_mm, middle)[1] for middle in falling])
-    fullest = np.minimum(fullest, peaks)
+    # The top of a held breath may lie anywhere in the hold.
+    fullest = np.where(peaks - fullest < (fullest - begins) / 2, peaks, fullest)
     # A drift lengthens one stroke and shortens the other. A shift lengthens one without limit.
     strokes_mm = rise_mm[peaks] - (rise_mm[begins] + rise_mm[ends]) / 2
     depth_mm = np.clip(strokes_mm, found["prominences"], MAX_DRIFT_GAIN * found["prominences"])
@@ -65,7 +66,8 @@ def find_cycles(wave: Wave) -> Cycles | None:
     )
     possible = (depth_mm > left_over_mm(shared_mm)) & (side_mm < MAX_SIDEWAYS * depth_mm)
     possible &= [not wave.jolted[span].any() for span in spans]
-    scores = _rhythm_scores(wave.time_s[fullest], np.where(possible, depth_mm, 0))
+    middle_s = (found["left_ips"] + found["right_ips"]) / 2 / RATE_HZ
+    scores = _rhythm_scores(middle_s, np.where(possible, depth_mm, 0))
     if not (rhythmic := scores > 0).any():
         return None
 

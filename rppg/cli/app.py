@@ -7,7 +7,7 @@ from typer.core import TyperGroup
 
 from hrv.addresses import masked_in
 from hrv.shared.commands import EXIT_BAD_INPUT, new_app, print_error, run
-from rppg.cli.commands import analyze, compare, demo, live, monitor, synth
+from rppg.cli.commands import analyze, compare, demo, live, monitor, night, synth
 
 
 class _Commands(TyperGroup):
@@ -24,7 +24,7 @@ class _Commands(TyperGroup):
 
 app = new_app("Heart rate variability from ordinary video of a face.")
 app.info.cls = _Commands
-for command in (demo, analyze, live, monitor, compare, synth):
+for command in (demo, analyze, live, monitor, night, compare, synth):
     command.register(app)
 
 

@@ -74,7 +74,7 @@ def _cells(row: Row) -> dict[str, Cell]:
     """A row of the summary."""
     options = row.job.options
     document = row.measured.document if row.measured else {}
-    quality = document.get("quality", {})
+    quality, breaths = document.get("quality", {}), document.get("breaths")
     cells: dict[str, Cell] = {
         "file": row.job.label,
         "person": options.person_name,
@@ -90,6 +90,8 @@ def _cells(row: Row) -> dict[str, Cell]:
         "sex": options.person.sex,
         "athlete": options.person.athlete,
         "breathing": options.breathing,
+        "chest_breaths_per_min": breaths and breaths["rate_per_min"],
+        "breathing_pauses": breaths and len(breaths["pauses"]),
         "method": options.method,
         "version": row.job.version,
         "folder": row.folder_name,

@@ -12,6 +12,8 @@ SOURCES = (
 )
 SOURCE_METAVAR = "browser|0|FILE|URL|demo"
 DEFAULT_SOURCE = "0; browser on macOS, or if 0 does not open"
+# Awake and busy, people breathe up to 30 times a minute.
+SLOW_PER_MIN, FAST_PER_MIN, PAUSE_S = 8, 32, 20
 LOOPBACK = "127.0.0.1"
 # Stray words are taken in, so that the refusal need not quote an address with its password.
 CONTEXT = {"allow_extra_args": True}

@@ -18,8 +18,9 @@ from rppg.traces.traces import Traces
 __all__ = ["BEATS", "RESULT", "TRACES", "save"]
 
 BEATS, WAVE, INTERVALS = "beats.csv", "pulse_wave.csv", "rr.txt"
-TRACES = "traces.npz"
+TRACES, BREATHING = "traces.npz", "breathing_wave.csv"
 WAVE_HEADER = "# rppg-hrv-pulse-wave 1\ntime_s,pulse_pct\n"
+BREATHING_HEADER = "# rppg-hrv-breathing-wave 1\ntime_s,rise_mm\n"
 NOT_FOR_HRV = """\
 # NOT FOR HRV. The verdict was rate_only: these intervals give a heart rate and nothing more.
 # Each is commented out, so that no program computes HRV from them unawares.
@@ -35,9 +36,9 @@ def save(
     picture: ArrayLike | None = None,
     traces: Traces | None = None,
 ) -> list[Path]:
-    """Write the result, its report, beats and pulse wave, and a plain RR file.
+    """Write the result, its report, beats, pulse and breathing waves, and a plain RR file.
 
-    Where there was no pulse, only the result and the report are written. The result is written
+    Where there was no pulse, there are no beats, pulse wave or RR file. The result is written
     last, so that its presence shows that the rest is whole.
 
     Args:
@@ -75,7 +76,7 @@ def save(
     measured = [folder / name for name in (BEATS, WAVE, INTERVALS)]
     # An earlier result's files must not pass for this one's, even after a crash.
     if exists(folder / RESULT):
-        for path in (folder / RESULT, *measured):
+        for path in (folder / RESULT, folder / BREATHING, *measured):
             remove(path)
     if result.analysis is not None:
         write_recorded_beats(folder / BEATS, result.beats, result.analysis.recording)
@@ -83,9 +84,14 @@ def save(
         rows = map("{:.4f},{:.5f}\n".format, wave.time_s.tolist(), wave.pulse_pct.tolist())
         write_text(folder / WAVE, WAVE_HEADER + "".join(rows))
         _write_intervals(folder / INTERVALS, result.analysis)
+    if (breaths := result.breaths) is not None:
+        columns = breaths.wave_time_s.tolist(), breaths.wave_mm.tolist()
+        rows = map("{:.3f},{:.3f}\n".format, *columns)
+        write_text(folder / BREATHING, BREATHING_HEADER + "".join(rows))
     written = write_result(folder, result.to_dict(), report)
     kept = [] if traces is None else [folder / TRACES]
-    return [*kept, *(measured if result.analysis else []), *written]
+    breathing = [folder / BREATHING] if breaths else []
+    return [*kept, *(measured if result.analysis else []), *breathing, *written]
 
 
 def _write_intervals(path: Path, analysis: Analysis) -> None:

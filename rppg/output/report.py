@@ -14,6 +14,7 @@ from hrv.shared.reports import PAGE_WIDTH_IN, inline_svg, legend_above, render
 from hrv.shared.reports import analysis as core
 from hrv.shared.text import name_and_unit, number, span
 from rppg import plots
+from rppg.output.breathing import breathing_card, breathing_sentence
 from rppg.output.partial import Earned
 from rppg.output.summary import headline, posture_text
 from rppg.quality.factors import ADVISE_BELOW
@@ -82,12 +83,14 @@ def report_html(
             posture_text(result) if quality.posture != "unknown" else None,
         ],
         verdict=verdict,
-        cards=_cards(result, earned),
+        cards=_with_breathing(_cards(result, earned), result),
         warnings=[*(earned.missing() if earned else ()), *advice, *result.warnings],
         quality=quality,
         factors=_factors(result),
         poor_below=round(100 * ADVISE_BELOW),
         charts=charts,
+        breathing=breathing_sentence(result),
+        breathing_chart=_breathing_chart(result),
         hrv=analysis and core.sections(analysis),
         settings=_video_facts(result) | (core.analysis_facts(analysis) if analysis else {}),
     )
@@ -121,6 +124,20 @@ def _cards(result: Result, earned: Earned | None) -> list[core.Card]:
             core.Card(name.removesuffix(" rate"), number(earned.values[key]), unit, interval)
         )
     return cards
+
+
+def _with_breathing(cards: list[core.Card], result: Result) -> list[core.Card]:
+    """The chest's rate takes the place of the intervals'."""
+    if result.breaths is None or (card := breathing_card(result)) is None:
+        return cards
+    return [*(one for one in cards if not card.name.startswith(one.name)), card]
+
+
+def _breathing_chart(result: Result) -> Markup | None:
+    if result.breaths is None:
+        return None
+    draw = partial(plots.breathing_wave, result=result)
+    return inline_svg("Breathing wave with its breaths", draw, size_in=(PAGE_WIDTH_IN, 1.6))
 
 
 def _strips_s(result: Result) -> list[tuple[float, float]]:

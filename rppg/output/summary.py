@@ -5,6 +5,7 @@ from rich.text import Text
 
 from hrv.shared.measures import DOUBTS
 from hrv.shared.text import indices_table, label, new_table, norms_table, note, number, span
+from rppg.output.breathing import breathing_sentence
 from rppg.output.partial import Earned
 from rppg.result import Result
 
@@ -51,6 +52,8 @@ def summary(result: Result) -> RenderableType:
         if counts := analysis.artefacts.counts:
             kinds = ", ".join(f"{count} {kind}" for kind, count in counts.items())
             parts.append(note(f"Repaired: {kinds}."))
+    if analysis or result.breaths:
+        parts.append(note(breathing_sentence(result), ""))
     parts += [note(f"• {reason.message}", "") for reason in quality.reasons]
     parts += [note(f"Warning: {warning}", "yellow") for warning in result.warnings]
     return Group(*parts)

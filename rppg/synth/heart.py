@@ -61,7 +61,9 @@ def _sinus(scene: Scene) -> Floats:
     # Variability falls steeply with rate; 40 ms is usual at 66 bpm.
     rmssd_ms = min(40 * (rr_s / 0.9) ** 2, 80) if scene.rmssd_ms is None else scene.rmssd_ms
     duration_s = min(max(scene.duration_s, 20), 600)
-    opening = replace(scene, duration_s=duration_s, heart_rate_steps=(), breathing_steps=(), breathing_pauses=())
+    opening = replace(
+        scene, duration_s=duration_s, heart_rate_steps=(), breathing_steps=(), breathing_pauses=()
+    )
     size_s = rmssd_ms / 1000
     for _ in range(3 if rmssd_ms else 0):
         time_s = _modulated(opening, size_s)

@@ -40,8 +40,10 @@ def scenes(seed: int) -> dict[str, dict[str, Scene]]:
             "rocked in step with the breath": held | {"swing_mm": 3},
         },
         "no pause": {
-            "leaves the bed": held | {"breathing_pauses": (), "absences": ((20, 50),), "backdrop": "bed"},
-            "light goes out": held | {"breathing_pauses": (), "exposure_steps": ((20, 0.05),), "light": 0.2, "noise": 4},
+            "leaves the bed": held
+            | {"breathing_pauses": (), "absences": ((20, 50),), "backdrop": "bed"},
+            "light goes out": held
+            | {"breathing_pauses": (), "exposure_steps": ((20, 0.05),), "light": 0.2, "noise": 4},
         },
         "nothing": {
             "photograph in a hand": photograph | {"sway_deg": 2},

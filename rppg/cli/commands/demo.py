@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from rppg.result import Result
     from rppg.synth import Truth
 
+CHEST_MOTION_MM = 2.0  # the scene's own chest hardly moves more than its head
+
 
 def register(app: typer.Typer) -> None:
     app.command()(demo)
@@ -36,7 +38,7 @@ def demo(
     from rppg.pipeline import analyze
     from rppg.synth import load_scene, render
 
-    scene = load_scene("demo", seed=seed)
+    scene = load_scene("demo", seed=seed, chest_motion_mm=CHEST_MOTION_MM)
     with tempfile.TemporaryDirectory(prefix="rppg-demo-") as scratch:
         video = (out or Path(scratch)) / "demo.mp4"
         with progress_bar("Rendering a synthetic face") as progress:
@@ -70,6 +72,9 @@ def _beside_truth(result: "Result", truth: "Truth") -> "RenderableType":
     ci95, missing = result.ci95, []
     if earned := Earned.by(result):
         measured, ci95, missing = measured | earned.values, earned.ci95, earned.missing()
+    measured = measured | {"breathing_rate_per_min": result.breathing_per_min}
+    if result.breaths:
+        ci95 = {key: ends for key, ends in ci95.items() if key != "breathing_rate_per_min"}
     table = new_table("Index", "Measured", "95 % interval", "True")
     for key, true in (
         ("mean_hr_bpm", truth.heart_rate_bpm),

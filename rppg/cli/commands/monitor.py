@@ -32,7 +32,7 @@ def monitor(
     ] = None,
     record: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Append beats and events to files in a folder here."),
+        typer.Option(metavar="DIR", help="Write beats, vitals and events in a folder here."),
     ] = None,
     low: Annotated[
         float, typer.Option(metavar="BPM", help="Alarm below this rate.", rich_help_panel=_ALARMS)
@@ -43,6 +43,18 @@ def monitor(
     delay: Annotated[
         float, typer.Option(metavar="S", help="Time beyond a limit first.", rich_help_panel=_ALARMS)
     ] = 5,
+    pause: Annotated[
+        float,
+        typer.Option(
+            metavar="S", help="Alarm at a pause in breathing this long.", rich_help_panel=_ALARMS
+        ),
+    ] = opt.PAUSE_S,
+    slow_breathing: Annotated[
+        float, typer.Option(metavar="N", help="Alarm below N a minute.", rich_help_panel=_ALARMS)
+    ] = opt.SLOW_PER_MIN,
+    fast_breathing: Annotated[
+        float, typer.Option(metavar="N", help="Alarm above N a minute.", rich_help_panel=_ALARMS)
+    ] = opt.FAST_PER_MIN,
     port: opt.PortOption = PORT,
     host: opt.HostOption = opt.LOOPBACK,
     token: opt.TokenOption = None,
@@ -56,7 +68,7 @@ def monitor(
         from rppg.live.monitor.alarms import Limits
         from rppg.live.run import run_monitor
 
-        limits = Limits(low, high, delay)
+        limits = Limits(low, high, delay, slow_breathing, fast_breathing, pause)
         run_monitor(
             listener, source or [None], name or [], limits, record=record, browser=not no_browser
         )

@@ -12,8 +12,10 @@ from typing import Any, Literal
 import numpy as np
 
 from hrv.errors import HrvError
+from hrv.pace import off_pace
 from hrv.shared.text import printable
 from rppg.frames.frame import Frame
+from rppg.live.breath import BreathFollower, Breathing
 from rppg.live.check.forecast import Forecast, forecast
 from rppg.live.check.hints import HINT_WINDOW_S, hints
 from rppg.live.check.keeping import Kept
@@ -29,6 +31,7 @@ from rppg.traces.traces import SAMPLE, Samples, Traces, VideoInfo
 
 Stage = Literal["setup", "starting", "recording", "analysing", "done"]
 FORECAST_FRESH_S = 2 * LONGEST_PERIOD_S
+PACE_SETTLES_S = 40.0  # until then the rate may hold breaths of the phase before
 
 
 @dataclass
@@ -55,7 +58,7 @@ class Session(Watch):
         self.stage: Stage = "setup"
         self.outcome: CheckResult | None = None
         self.kept = Kept()
-        self._keep = keep
+        self._keep, self._breath = keep, BreathFollower()
         self._take: _Take | None = None
         self._upload: Upload | None = None
         self._refusal: str | None = None  # of the last file
@@ -113,6 +116,7 @@ class Session(Watch):
     def add(self, frame: Frame, row: Samples, video: VideoInfo) -> None:
         with self._lock:
             super().add(frame, row, video)
+            self._breath.add(row)
             if self.stage != "recording" or (take := self._take) is None:
                 return
             own, time_s = row.copy(), float(row["time_s"][0])
@@ -141,7 +145,12 @@ class Session(Watch):
 
     def look(self) -> None:
         if self.stage in ("setup", "recording"):
+            self._breath.look()
             self.follower.look()
+
+    def follow_afresh(self, posture: str) -> None:
+        super().follow_afresh(posture)
+        self._breath = BreathFollower()
 
     def settle(self) -> None:
         with self._lock:
@@ -174,8 +183,10 @@ class Session(Watch):
             state = {"stage": stage, "source": self.source.label, "elapsed_s": self._elapsed_s()}
         seeing = follower.recent.fault() in (None, NO_FACE)
         traces = follower.recent.traces(HINT_WINDOW_S) if seeing else None
+        chest = self._breath.now(follower.recent)
         return state | {
             "pulse": follower.to_dict(),
+            "breathing": chest.to_dict() | {"advice": self._pace_advice(chest)},
             "intervals": follower.findings.intervals,
             "hints": hints(traces, posture) if stage == "setup" else [],
             "forecast": self._current_forecast().to_dict(),
@@ -185,6 +196,17 @@ class Session(Watch):
             "file": upload and upload.to_dict(),
             "refusal": self._refusal,
         }
+
+    def _pace_advice(self, chest: Breathing) -> str | None:
+        """What to change, once the rate is that of the running phase and is off its pace."""
+        if (take := self._take) is None or chest.per_min is None:
+            return None
+        elapsed_s = self._elapsed_s()
+        for start_s, phase in take.plan.protocol.schedule():
+            settled = start_s + PACE_SETTLES_S < elapsed_s <= start_s + phase.duration_s
+            if (pace := phase.pace_per_min) and settled and off_pace(chest.per_min, pace):
+                return f"Breathe {'slower' if chest.per_min > pace else 'faster'}, with the pacer"
+        return None
 
     def _current_forecast(self) -> Forecast:
         window, made = self._forecast

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hrv.errors import HrvError
+from rppg.live.options import FAST_PER_MIN, PAUSE_S, SLOW_PER_MIN
 from rppg.live.pulse.recent import Fault
 
 RATE_RANGE_BPM = (30, 220)
@@ -12,16 +13,32 @@ MAX_DELAY_S = 120
 HYSTERESIS_BPM = 2
 SIGNAL_DELAY_S = 2.0  # on top of the time that it takes to notice
 FIRST_PULSE_S = 20.0  # to connect and find a pulse, before that is a fault
-TITLES = {"high": "High heart rate", "low": "Low heart rate", "signal": "Signal lost"}
+BREATH_RANGE_PER_MIN = (4, 48)  # what can be measured
+BREATH_HYSTERESIS = 1
+PAUSE_RANGE_S = (10, 120)
+# The most urgent first.
+TITLES = {
+    "pause": "Pause in breathing",
+    "high": "High heart rate",
+    "low": "Low heart rate",
+    "fast_breathing": "Fast breathing",
+    "slow_breathing": "Slow breathing",
+    "signal": "Signal lost",
+    "breathing_unseen": "Cannot see breathing",
+}
+TECHNICAL = ("signal", "breathing_unseen")
 
 
 @dataclass(frozen=True)
 class Limits:
-    """A rate beyond a limit for `delay_s` raises an alarm."""
+    """A heart rate beyond a limit for `delay_s` raises an alarm. The rest are for breathing."""
 
     low_bpm: float
     high_bpm: float
     delay_s: float
+    slow_per_min: float = SLOW_PER_MIN
+    fast_per_min: float = FAST_PER_MIN
+    pause_s: float = PAUSE_S
 
     def __post_init__(self) -> None:
         least, most = RATE_RANGE_BPM
@@ -33,6 +50,15 @@ class Limits:
             )
         if not 0 <= self.delay_s <= MAX_DELAY_S:
             raise HrvError(f"the delay must be from 0 to {MAX_DELAY_S} s")
+        least, most = BREATH_RANGE_PER_MIN
+        if not (least <= self.slow_per_min <= most and least <= self.fast_per_min <= most):
+            raise HrvError(f"the limits of breathing must be from {least} to {most} a minute")
+        if self.fast_per_min - self.slow_per_min <= 2 * BREATH_HYSTERESIS:
+            raise HrvError(
+                f"fast breathing must be over {2 * BREATH_HYSTERESIS} a minute above slow breathing"
+            )
+        if not PAUSE_RANGE_S[0] <= self.pause_s <= PAUSE_RANGE_S[1]:
+            raise HrvError("the pause must be from {} to {} s".format(*PAUSE_RANGE_S))
 
 
 @dataclass(frozen=True)
@@ -44,13 +70,30 @@ class Change:
     text: str
 
 
-class Alarms:
-    """One bed's alarm: `high`, `low`, or the technical `signal`. Times count from the start."""
+class Channel:
+    """Alarms of which one at most is active."""
 
-    def __init__(self, limits: Limits) -> None:
-        self.limits = limits
+    def __init__(self) -> None:
         self.active: str | None = None
         self.acknowledged = False
+
+    def sound(self, alarm: str, cause: str) -> Change:
+        self.active, self.acknowledged = alarm, False
+        return Change("raised", alarm, f"{TITLES[alarm]}: {cause}")
+
+    def acknowledge(self) -> Iterator[Change]:
+        """Silence the alarm until it ends. The next one sounds again."""
+        if self.active is not None and not self.acknowledged:
+            self.acknowledged = True
+            yield Change("acknowledged", self.active, f"{TITLES[self.active]} acknowledged")
+
+
+class Alarms(Channel):
+    """The heart's alarm: `high`, `low`, or the technical `signal`. Times count from the start."""
+
+    def __init__(self, limits: Limits) -> None:
+        super().__init__()
+        self.limits = limits
         self._since_s: dict[str, float] = {}
         self._patient_until_s = FIRST_PULSE_S
 
@@ -69,21 +112,15 @@ class Alarms:
         if self.active not in (None, wanted) and (due or wanted != "signal"):
             yield self._end(bpm)
         if due and wanted is not None and self.active is None:
-            self.active, self.acknowledged = wanted, False
             self._since_s = {wanted: self._since_s[wanted]}
-            cause = fault.message if fault else f"{bpm} bpm"
-            yield Change("raised", wanted, f"{TITLES[wanted]}: {cause}")
-
-    def acknowledge(self) -> Iterator[Change]:
-        """Silence the alarm until it ends. The next one sounds again."""
-        if self.active is not None and not self.acknowledged:
-            self.acknowledged = True
-            yield Change("acknowledged", self.active, f"{TITLES[self.active]} acknowledged")
+            yield self.sound(wanted, fault.message if fault else f"{bpm} bpm")
 
     def set_limits(self, limits: Limits) -> Iterator[Change]:
         self.limits = limits
         span = f"{limits.low_bpm:g}–{limits.high_bpm:g} bpm, after {limits.delay_s:g} s"
-        yield Change("limits", None, f"Limits set to {span}")
+        breaths = f"{limits.slow_per_min:g}–{limits.fast_per_min:g} breaths a minute"
+        text = f"Limits set to {span}; {breaths}; a pause of {limits.pause_s:g} s"
+        yield Change("limits", None, text)
 
     def _condition(self, bpm: int | None) -> str | None:
         if bpm is None:

@@ -1,13 +1,16 @@
-"""One bed: its pulse, its slower figures, its alarm and its trends."""
+"""One bed: its pulse, its breathing, its slower figures, its alarms and its trends."""
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from rppg.frames.frame import Frame
+from rppg.live.breath import BreathFollower, Breathing
 from rppg.live.monitor import variability
 from rppg.live.monitor.alarms import TITLES, Alarms, Change, Limits
+from rppg.live.monitor.breath_alarms import BreathAlarms
 from rppg.live.monitor.trends import Trends
 from rppg.live.monitor.variability import Figure
 from rppg.live.pulse.follower import Follower
@@ -16,7 +19,7 @@ from rppg.live.pulse.recent import KEPT_S
 from rppg.live.sources.source import LiveSource
 from rppg.live.sources.timing import losses
 from rppg.live.watch import Watch
-from rppg.traces.traces import Traces
+from rppg.traces.traces import Samples, Traces, VideoInfo
 
 FIGURES_PERIOD_S = 11.0  # every third time that beats settle; their intervals take simulation
 
@@ -35,10 +38,20 @@ class Bed(Watch):
     ) -> None:
         super().__init__(source, clock=clock)
         self.name, self.alarms, self.trends = name, Alarms(limits), Trends()
+        self.breath_alarms, self._breath = BreathAlarms(), BreathFollower()
+        self.vitals: tuple[float | None, ...] = (None, None, None)  # as last supervised
         self._on_beats = on_beats
         self._handed_from: Follower | None = None
         self._frames_note = ""
         self._figures = (-math.inf, Figure(), Figure())
+
+    def add(self, frame: Frame, row: Samples, video: VideoInfo) -> None:
+        super().add(frame, row, video)
+        self._breath.add(row)
+
+    def look(self) -> None:
+        self._breath.look()
+        super().look()
 
     def settle(self) -> None:
         follower = self.follower
@@ -56,6 +69,7 @@ class Bed(Watch):
 
     def view_changed(self) -> None:
         super().view_changed()
+        self._breath = BreathFollower()
         self._frames_note = ""
         self._figures = (-math.inf, Figure(), Figure())
 
@@ -65,26 +79,41 @@ class Bed(Watch):
         self._hand_over(self.follower.flush(), self.follower)
 
     def supervise(self, time_s: float) -> list[Change]:
-        """Check the alarm and note the trends. It never waits for the analysis."""
+        """Check the alarms and note the trends. It never waits for the analysis."""
         bpm, fault = self.follower.reading()
-        breathing, rmssd = self._current(fault is None)
-        self.trends.note(time_s, (bpm, breathing.value, rmssd.value))
-        return list(self.alarms.update(time_s, None if bpm is None else round(bpm), fault))
+        chest, heart = self._breath.now(self.follower.recent), self.alarms
+        breathing, rmssd = self._current(chest, has_pulse=fault is None)
+        self.vitals = bpm, breathing.value, rmssd.value
+        self.trends.note(time_s, self.vitals)
+        changes = list(heart.update(time_s, None if bpm is None else round(bpm), fault))
+        sounds = heart.active == "signal" and not heart.acknowledged
+        changes += self.breath_alarms.update(time_s, chest, heart.limits, signal_sounds=sounds)
+        return changes
+
+    def acknowledge(self) -> Iterator[Change]:
+        yield from self.alarms.acknowledge()
+        yield from self.breath_alarms.acknowledge()
 
     def to_dict(self) -> dict[str, Any]:
-        pulse, alarms = self.follower.to_dict(), self.alarms
-        breathing, rmssd = self._current(pulse["fault"] is None)
-        kind = alarms.active
+        pulse, chest = self.follower.to_dict(), self._breath.now(self.follower.recent)
+        breathing, rmssd = self._current(chest, has_pulse=pulse["fault"] is None)
+        heard = {one.active: one.acknowledged for one in (self.alarms, self.breath_alarms)}
+        alarms = [
+            {"kind": kind, "title": title, "acknowledged": heard[kind]}
+            for kind, title in TITLES.items()
+            if kind in heard
+        ]
         return {
             "name": self.name,
             "source": self.source.label,
             "frames": self._frames_note,
             "pulse": pulse,
+            "breathing": chest.to_dict(),
             "breathing_per_min": asdict(breathing),
             "rmssd_ms": asdict(rmssd),
-            "limits": asdict(alarms.limits),
-            "alarm": kind
-            and {"kind": kind, "title": TITLES[kind], "acknowledged": alarms.acknowledged},
+            "limits": asdict(self.alarms.limits),
+            "alarm": alarms[0] if alarms else None,
+            "alarms": alarms,
         }
 
     def _hand_over(self, beats: list[Beat], follower: Follower) -> None:
@@ -94,13 +123,17 @@ class Bed(Watch):
             self._handed_from = follower
         self._on_beats(beats)
 
-    def _current(self, has_pulse: bool) -> tuple[Figure, Figure]:
-        made_s, breathing, rmssd = self._figures
+    def _current(self, chest: Breathing, *, has_pulse: bool) -> tuple[Figure, Figure]:
+        """The breathing rate and RMSSD."""
+        made_s, of_beats, rmssd = self._figures
         if not has_pulse:
-            return Figure(None, ""), Figure(None, "")
-        if self.follower.recent.now_s() - made_s > variability.STALE_S:
-            return Figure(), Figure()
-        return breathing, rmssd
+            of_beats = rmssd = Figure(None, "")
+        elif self.follower.recent.now_s() - made_s > variability.STALE_S:
+            of_beats = rmssd = Figure()
+        # A chest that was seen to breathe may have stopped, which a minute's beats would hide.
+        if chest.unseen and not self._breath.seen_lately and of_beats.value is not None:
+            return Figure(of_beats.value, f"{of_beats.note}; {chest.unseen}"), rmssd
+        return Figure(chest.per_min, chest.note), rmssd
 
 
 def _frames_note(traces: Traces) -> str:

@@ -1,6 +1,7 @@
-"""The files of `--record`: beats and events, each line on disk as soon as it is known."""
+"""The files of `--record`: beats, vitals and events, each line on disk as soon as it is known."""
 
 import json
+import math
 import os
 import re
 from collections.abc import Sequence
@@ -13,32 +14,47 @@ from typing import Any
 from hrv.errors import HrvError
 from hrv.shared.tables import format_header, format_row
 from rppg.live.folders import new_folder
+from rppg.live.monitor.trends import NAMES
 from rppg.live.monitor.variability import ARTEFACT_RULE
 from rppg.live.pulse.ledger import TIMING_SD_SPREAD, Beat
 
 EVENTS = "events.jsonl"
 FORMAT, VERSION = "rppg-hrv-monitor-events", 1
+VITALS_FORMAT, VITALS_VERSION = "rppg-hrv-vitals", 1
+MAX_LATE_S = 3  # seconds that the writer missed get their rows, unless the computer was asleep
 SLUG_LENGTH = 40
 # What a full disk refused is tried again with the next line. This is some hours of beats.
 MAX_WAITING_BYTES = 1 << 20
 
 
 class Record:
-    """One run's folder, with a beats file for each bed. `beds` are names and sources' labels."""
+    """One run's folder, with two files for each bed. `beds` are names and sources' labels."""
 
     def __init__(self, parent: Path, beds: Sequence[tuple[str, str]], started_at: datetime) -> None:
         self.folder = new_folder(parent, started_at)
-        names = [_file_name(number, name) for number, (name, _) in enumerate(beds, 1)]
-        self._beats = [_Log(self.folder / name) for name in names]
+        stems = [_stem(number, name) for number, (name, _) in enumerate(beds, 1)]
+        self._beats = [_Log(self.folder / f"{stem}-beats.csv") for stem in stems]
+        self._vitals = [_Log(self.folder / f"{stem}-vitals.csv") for stem in stems]
+        self._next_second = [0] * len(beds)
         self._events = _Log(self.folder / EVENTS)
         header = format_header(
             artefacts=ARTEFACT_RULE, started_at=started_at, timing_sd_spread=TIMING_SD_SPREAD
         )
         for log in self._beats:
             log.append(header)
+        for log in self._vitals:
+            log.append(
+                f"# {VITALS_FORMAT} {VITALS_VERSION}\n# started_at: {started_at.isoformat()}\n"
+                f"time_s,{','.join(NAMES)}\n"
+            )
         listed = [
-            {"name": name, "source": source, "beats": file}
-            for (name, source), file in zip(beds, names, strict=True)
+            {
+                "name": name,
+                "source": source,
+                "beats": f"{stem}-beats.csv",
+                "vitals": f"{stem}-vitals.csv",
+            }
+            for (name, source), stem in zip(beds, stems, strict=True)
         ]
         self.event(
             {"format": FORMAT, "version": VERSION, "started_at": started_at.isoformat()}
@@ -50,10 +66,20 @@ class Record:
     @property
     def problem(self) -> str | None:
         """Why the files are behind, while they are."""
-        return next((log.problem for log in (*self._beats, self._events) if log.problem), None)
+        logs = (*self._beats, *self._vitals, self._events)
+        return next((log.problem for log in logs if log.problem), None)
 
     def beats(self, bed: int, beats: Sequence[Beat]) -> None:
         self._beats[bed].append("".join(format_row(*beat) for beat in beats))
+
+    def vitals(self, bed: int, time_s: float, values: Sequence[float | None]) -> None:
+        """Write the values that are shown, in the order of `NAMES`, if a new second has begun."""
+        first, last = self._next_second[bed], math.floor(time_s)
+        if last >= first:
+            self._next_second[bed] = last + 1
+            cells = ",".join("" if value is None else f"{value:.1f}" for value in values)
+            seconds = range(first if last - first <= MAX_LATE_S else last, last + 1)
+            self._vitals[bed].append("".join(f"{second},{cells}\n" for second in seconds))
 
     def event(self, event: dict[str, Any]) -> None:
         self._events.append(json.dumps(event) + "\n")
@@ -93,6 +119,6 @@ class _Log:
             os.fsync(file.fileno())
 
 
-def _file_name(number: int, name: str) -> str:
+def _stem(number: int, name: str) -> str:
     slug = re.sub(r"[^a-z0-9]+", "-", name.lower())[:SLUG_LENGTH].strip("-")
-    return "-".join(filter(None, (str(number), slug, "beats.csv")))
+    return "-".join(filter(None, (str(number), slug)))

@@ -61,10 +61,13 @@ class Ward:
         with self._lock:
             for bed in self.beds:
                 self._note(bed, bed.supervise(self._clock() - self.origin_s))
+        if self.record is not None:
+            for index, bed in enumerate(self.beds):
+                self.record.vitals(index, self._clock() - self.origin_s, bed.vitals)
 
     def acknowledge(self, bed: Bed) -> None:
         with self._lock:
-            self._note(bed, bed.alarms.acknowledge())
+            self._note(bed, bed.acknowledge())
 
     def set_limits(self, bed: Bed, limits: Limits) -> None:
         with self._lock:

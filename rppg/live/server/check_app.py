@@ -21,6 +21,7 @@ from rppg.live.check.upload import MAX_UPLOAD_BYTES, MAX_UPLOAD_GB, Upload
 from rppg.live.server.camera_routes import add_camera_routes
 from rppg.live.server.pages import attachment, document, new_app, page, picture
 from rppg.live.server.people_routes import Who, add_people_routes
+from rppg.output.breathing import breathing_sentence
 from rppg.output.partial import Earned
 from rppg.output.summary import headline
 
@@ -49,6 +50,7 @@ def result_page(outcome: CheckResult, kept: Kept) -> Response:
         logged=kept.logged,
         dropped_frames=sum(filter(None, counts)) if counts and None not in counts else None,
         headline=headline,
+        breathing_sentence=breathing_sentence,
         earned_by=Earned.by,
         verdict_of=verdict_of,
         keys=SUMMARY_KEYS,

@@ -1,22 +1,40 @@
 """The routes of `rppg monitor`. They serve its page, and are no public interface."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import FastAPI, HTTPException, Query, Response
 from pydantic import BaseModel
 
-from rppg.live.monitor.alarms import MAX_DELAY_S, RATE_RANGE_BPM, Limits
+from rppg.live.monitor.alarms import (
+    BREATH_RANGE_PER_MIN,
+    MAX_DELAY_S,
+    PAUSE_RANGE_S,
+    RATE_RANGE_BPM,
+)
 from rppg.live.monitor.bed import Bed
 from rppg.live.monitor.trends import KEPT_S, STEP_S
 from rppg.live.monitor.ward import Ward
 from rppg.live.server.camera_routes import add_camera_routes
 from rppg.live.server.pages import document, new_app, page, picture
 
+FIELDS = {
+    "low_bpm": ("Low limit, bpm", *RATE_RANGE_BPM),
+    "high_bpm": ("High limit, bpm", *RATE_RANGE_BPM),
+    "delay_s": ("Delay, s", 0, MAX_DELAY_S),
+    "slow_per_min": ("Slow, /min", *BREATH_RANGE_PER_MIN),
+    "fast_per_min": ("Fast, /min", *BREATH_RANGE_PER_MIN),
+    "pause_s": ("Pause, s", *PAUSE_RANGE_S),
+}
+
 
 class LimitsForm(BaseModel):
     low_bpm: float
     high_bpm: float
     delay_s: float
+    slow_per_min: float | None = None
+    fast_per_min: float | None = None
+    pause_s: float | None = None
 
 
 def monitor_app(ward: Ward) -> FastAPI:
@@ -30,9 +48,7 @@ def monitor_app(ward: Ward) -> FastAPI:
 
     @app.get("/")
     def index() -> Response:
-        return page(
-            "monitor.html", ward=ward, rate_range_bpm=RATE_RANGE_BPM, max_delay_s=MAX_DELAY_S
-        )
+        return page("monitor.html", ward=ward, fields=FIELDS)
 
     @app.get("/state")
     async def state() -> Response:
@@ -56,6 +72,7 @@ def monitor_app(ward: Ward) -> FastAPI:
 
     @app.post("/beds/{index}/limits", status_code=204)
     def limits(index: int, form: LimitsForm) -> None:
-        ward.set_limits(bed_at(index), Limits(form.low_bpm, form.high_bpm, form.delay_s))
+        bed = bed_at(index)
+        ward.set_limits(bed, replace(bed.alarms.limits, **form.model_dump(exclude_none=True)))
 
     return app

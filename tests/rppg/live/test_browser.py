@@ -112,7 +112,7 @@ def test_the_monitor_alarms_outlasts_a_cut_stream_and_keeps_its_beats_through_a_
         assert number(bed, "Heart rate") == pytest.approx(CLIP_BPM, abs=8)
         events.get_by_text("Signal is back").first.wait_for()
 
-        (beats,) = (tmp_path / "r").glob("*/*.csv")
+        (beats,) = (tmp_path / "r").glob("*/*-beats.csv")
         wait_until(lambda: ",1\n" in beats.read_text())  # a beat after the gap
         monitor.process.send_signal(signal.SIGKILL)
         page.get_by_text("Connection to the monitor lost").wait_for()
@@ -121,5 +121,5 @@ def test_the_monitor_alarms_outlasts_a_cut_stream_and_keeps_its_beats_through_a_
     assert hrv.read(beats).warnings == ()
     assert len(re.findall(r"^\d", beats.read_text(), re.MULTILINE)) > 6
     kept = [path.read_text() for path in beats.parent.iterdir()]
-    assert len(kept) == 2
+    assert len(kept) == 3
     assert not any(PASSWORD in text for text in (*kept, monitor.output, page.content()))

@@ -37,7 +37,7 @@ def test_a_step_an_absence_and_a_stall_show_in_time_and_are_recorded(tmp_path):
         ward.beds[0].settle()
         ward.supervise()
         if 10 < clock.now_s < AWAY_S:
-            (path,) = tmp_path.glob("*/*.csv")
+            (path,) = tmp_path.glob("*/*-beats.csv")
             lost_s.append(clock.now_s - float(path.read_text().split()[-1].split(",")[0]))
         shown[clock.now_s] = ward.to_dict()["beds"][0]
 
@@ -94,7 +94,9 @@ def test_any_name_gives_a_safe_file_and_no_run_overwrites_another(tmp_path):
     assert folders == set(tmp_path.iterdir())
     assert len(folders) == 2
     names = {path.name for path in folders.pop().iterdir()}
-    assert names == {"1-x-beats.csv", "2-beats.csv", "events.jsonl"}
+    assert names == {"events.jsonl"} | {
+        f"{bed}-{kind}.csv" for bed in ("1-x", "2") for kind in ("beats", "vitals")
+    }
 
 
 def test_a_full_disk_is_reported_and_its_beats_are_written_later(tmp_path, monkeypatch):

@@ -1,7 +1,7 @@
 // One bed of the monitor.
 
 import { DASHES, post, showPictures } from "./link.js";
-import { Sweep, drawTrend } from "./plots.js";
+import { BREATHING, Sweep, drawTrend } from "./plots.js";
 import { write } from "./screen.js";
 
 const TRENDS = {
@@ -9,9 +9,12 @@ const TRENDS = {
   breathing_per_min: { title: "Breathing", tone: "breath", step: 5 },
   rmssd_ms: { title: "RMSSD", tone: "variability", step: 10 },
 };
-const MARKS = { high: "▲", low: "▼", signal: "◆" };
+const MARKS = {
+  pause: "■", high: "▲", low: "▼", fast_breathing: "▲", slow_breathing: "▼", signal: "◆", breathing_unseen: "◆",
+};
+const ALARMS_OF = { heart: ["high", "low"], breath: ["pause", "fast_breathing", "slow_breathing"] };
 
-export const alarmClass = (kind) => (kind === "signal" ? "technical" : "vital");
+export const alarmClass = (kind) => (["signal", "breathing_unseen"].includes(kind) ? "technical" : "vital");
 
 export class Bed {
   #card;
@@ -20,7 +23,7 @@ export class Bed {
   constructor(card, index) {
     this.#card = card;
     this.name = card.querySelector("h2").textContent;
-    this.sweep = new Sweep(this.#part("wave"));
+    this.sweeps = [new Sweep(this.#part("wave")), new Sweep(this.#part("breathing-wave"), BREATHING)];
     this.#part("acknowledge").addEventListener("click", () => post(`beds/${index}/acknowledge`));
     this.#part("form").addEventListener("submit", async (event) => {
       event.preventDefault();
@@ -39,7 +42,7 @@ export class Bed {
   /** Take the bed's state, or null when there is no connection. */
   show(bed) {
     const pulse = bed?.pulse;
-    this.sweep.set(pulse);
+    [pulse, bed?.breathing].forEach((part, index) => this.sweeps[index].set(part?.wave, pulse?.now_s));
     const texts = {
       source: bed ? [bed.source, bed.frames].filter(Boolean).join(" · ") : this.#part("source").textContent,
       rate: pulse?.heart_rate_bpm ?? DASHES,
@@ -57,26 +60,31 @@ export class Bed {
   }
 
   showTrends(trends, spanS) {
-    const limits = this.#limits ? [this.#limits.low_bpm, this.#limits.high_bpm] : [];
+    const { low_bpm, high_bpm, slow_per_min, fast_per_min } = this.#limits ?? {};
+    const limits = { heart_rate_bpm: [low_bpm, high_bpm], breathing_per_min: [slow_per_min, fast_per_min] };
     for (const canvas of this.#card.querySelectorAll("[data-trend]")) {
       const name = canvas.dataset.trend;
-      const look = { ...TRENDS[name], spanS, limits: name === "heart_rate_bpm" ? limits : [] };
+      const look = { ...TRENDS[name], spanS, limits: (this.#limits && limits[name]) ?? [] };
       drawTrend(canvas, trends[name], look);
     }
   }
 
   #showAlarm(bed) {
-    const alarm = bed?.alarm;
+    const alarms = bed?.alarms ?? [];
     const fault = bed?.pulse.fault?.message;
     let status = bed ? (fault ? "No reading" : "Monitoring") : "No connection";
-    if (alarm) status = `${MARKS[alarm.kind]} ${alarm.title}${alarm.acknowledged ? " (acknowledged)" : ""}`;
-    const kind = alarm ? alarmClass(alarm.kind) : "";
-    const sounding = Boolean(alarm) && !alarm.acknowledged;
+    const words = (alarm) => `${MARKS[alarm.kind]} ${alarm.title}${alarm.acknowledged ? " (acknowledged)" : ""}`;
+    if (alarms.length) status = alarms.map(words).join(" · ");
+    const kind = alarms.length ? alarmClass(alarms[0].kind) : "";
+    const sounding = alarms.some((alarm) => !alarm.acknowledged);
     write(this.#part("status"), status);
     write(this.#part("cause"), fault ?? "");
     this.#part("banner").className = `banner ${kind} ${sounding ? "sounding" : ""}`;
     this.#part("acknowledge").hidden = !sounding;
-    this.#card.classList.toggle("vital", kind === "vital");
+    for (const [figure, kinds] of Object.entries(ALARMS_OF)) {
+      const alarming = alarms.some((alarm) => kinds.includes(alarm.kind));
+      this.#card.querySelector(`.${figure}`).classList.toggle("alarming", alarming);
+    }
   }
 
   #showLimits(limits) {

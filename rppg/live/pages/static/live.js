@@ -4,7 +4,7 @@ import { Camera } from "./camera.js";
 import { Clock, DASHES, follow, get, post, sentence, showPictures } from "./link.js";
 import { Tones, breathAt, phaseAt } from "./pacer.js";
 import { loaded, settle, showStanding, who } from "./people.js";
-import { Sweep, drawIntervals } from "./plots.js";
+import { BREATHING, Sweep, drawIntervals } from "./plots.js";
 import { animate, byId, keepAwake, make, write } from "./screen.js";
 import { Sound } from "./sound.js";
 import "./upload.js";
@@ -16,6 +16,7 @@ const PICTURE_WAIT_MS = 15000;
 const form = byId("choices");
 const tones = new Tones(new Sound(byId("sound")));
 const sweep = new Sweep(byId("wave"));
+const breathSweep = new Sweep(byId("breathing-wave"), BREATHING);
 const clock = new Clock();
 const panel = document.querySelector(".camera");
 const camera = panel && new Camera(panel);
@@ -125,7 +126,12 @@ function showRecording() {
   const running = state?.stage === "recording";
   const pulse = running ? state.pulse : null;
   const intervals = pulse && !pulse.fault ? state.intervals : [];
-  sweep.set(pulse);
+  const breathing = running ? state.breathing : null;
+  sweep.set(pulse?.wave, pulse?.now_s);
+  breathSweep.set(breathing?.wave, pulse?.now_s);
+  write(byId("breathing"), breathing?.per_min?.toFixed(0) ?? DASHES);
+  write(byId("breathing-note"), breathing?.advice ?? breathing?.note ?? "");
+  byId("breathing-note").classList.toggle("off", Boolean(breathing?.advice));
   drawIntervals(byId("intervals"), intervals);
   write(byId("last-interval"), intervals.length ? `${intervals.at(-1)[0]} ms` : "");
   write(byId("rate"), pulse?.heart_rate_bpm ?? DASHES);
@@ -169,6 +175,7 @@ function showAgain() {
 animate(() => {
   if (section !== "recording") return;
   sweep.draw();
+  breathSweep.draw();
   const { size, cue } = state ? breathAt(state.check, clock.nowS) : { size: 0.6, cue: DASHES };
   byId("lung").style.transform = `scale(${size})`;
   write(byId("cue"), cue);

@@ -47,11 +47,13 @@ function show(state) {
 }
 
 function showCalls(state) {
-  const calling = state?.beds.filter((bed) => bed.alarm && !bed.alarm.acknowledged) ?? [];
-  const vital = calling.some((bed) => alarmClass(bed.alarm.kind) === "vital");
+  const calling = (state?.beds ?? [])
+    .flatMap((bed) => bed.alarms.map((alarm) => ({ ...alarm, bed: bed.name })))
+    .filter((alarm) => !alarm.acknowledged);
+  const vital = calling.some((alarm) => alarmClass(alarm.kind) === "vital");
   const technical = state ? calling.length > 0 : !byId("silence").hidden;
   const kind = vital ? "vital" : technical ? "technical" : null;
-  const words = calling.map((bed) => `${bed.name}: ${bed.alarm.title}`).join(" · ");
+  const words = calling.map((alarm) => `${alarm.bed}: ${alarm.title}`).join(" · ");
   document.title = [state ? words : "No connection", TITLE].filter(Boolean).join(" – ");
   // A calling bed may be scrolled out of sight.
   Object.assign(byId("calling"), { hidden: !words || beds.length < 3, className: `banner ${kind}` });
@@ -87,5 +89,5 @@ async function showTrends(state) {
 }
 
 keepAwake(true);
-animate(() => beds.forEach((bed) => bed.sweep.draw()));
+animate(() => beds.forEach((bed) => bed.sweeps.forEach((sweep) => sweep.draw())));
 follow(() => "state", show);

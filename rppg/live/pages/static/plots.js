@@ -1,11 +1,12 @@
-// The sweeping pulse wave, the beat intervals and the trends.
+// The sweeping waves, the beat intervals and the trends.
 
 import { Clock } from "./link.js";
 
-const SWEEP_S = 8;
-const ERASED_S = 0.35;
-// The wave comes in pieces two seconds apart, and is played this late to run smoothly.
-const DELAY_S = 3;
+// A wave comes in pieces, and is played `delayS` late to run smoothly. A resting chest must look
+// flat, so its scale never shrinks below `leastRange`.
+const PULSE = { key: "pct", tone: "heart", sweepS: 8, delayS: 3, leastRange: 0 };
+export const BREATHING = { key: "mm", tone: "breath", sweepS: 28, delayS: 1.5, leastRange: 2 };
+const ERASED_SHARE = 0.045;
 const HOLE_S = 0.35;
 const SHOWN_INTERVALS = 60;
 
@@ -48,41 +49,46 @@ function grid({ pen, width, emPx }, values, step, left, top, bottom) {
 export class Sweep {
   #canvas;
   #clock = new Clock();
-  #wave = { time_s: [], pct: [] };
+  #look;
+  #wave = null;
   #range = null;
 
-  constructor(canvas) {
+  constructor(canvas, look = PULSE) {
+    this.#look = look;
     this.#canvas = canvas;
   }
 
-  /** Take the `pulse` of a state, or null. */
-  set(pulse) {
-    this.#wave = pulse?.wave ?? { time_s: [], pct: [] };
-    if (pulse) this.#clock.set(pulse.now_s);
+  /** Take a wave of the state and the present on its clock, or nothing. */
+  set(wave, nowS) {
+    this.#wave = wave;
+    if (wave) this.#clock.set(nowS);
   }
 
   draw() {
     const { pen, width, height } = blank(this.#canvas);
-    const { time_s: timesS, pct } = this.#wave;
-    if (!pct.length) {
-      // Dashed, since a flat line would read as a heart that has stopped.
+    const { key, tone, sweepS, delayS, leastRange } = this.#look;
+    const { time_s: timesS, [key]: values } = this.#wave ?? {};
+    if (!values?.length) {
+      // Dashed, since a flat line would read as a heart or a chest that has stopped.
       this.#range = null;
       return rule(pen, 0, width, height / 2, "muted", [3, 12]);
     }
-    const range = [Math.min(...pct), Math.max(...pct)];
+    const [least, most] = [Math.min(...values), Math.max(...values)];
+    const spare = Math.max(0, leastRange - (most - least)) / 2;
+    const range = [least - spare, most + spare];
     this.#range = range.map((end, i) => (this.#range ? this.#range[i] * 0.95 + end * 0.05 : end));
     const [low, high] = this.#range;
-    const headS = Math.min(this.#clock.nowS - DELAY_S, timesS.at(-1));
+    const headS = Math.min(this.#clock.nowS - delayS, timesS.at(-1));
     let last = null;
     pen.beginPath();
     timesS.forEach((timeS, index) => {
-      if (timeS > headS || timeS < headS - SWEEP_S + ERASED_S) return;
-      const x = 5 + ((timeS % SWEEP_S) / SWEEP_S) * (width - 10);
-      const y = height * (0.92 - (0.84 * (pct[index] - low)) / (high - low || 1));
+      if (timeS > headS || timeS < headS - sweepS * (1 - ERASED_SHARE)) return;
+      const x = 5 + ((timeS % sweepS) / sweepS) * (width - 10);
+      const y = height * (0.92 - (0.84 * (values[index] - low)) / (high - low || 1));
       pen[last && x >= last.x && timeS - last.timeS < HOLE_S ? "lineTo" : "moveTo"](x, y);
       last = { x, y, timeS };
     });
-    Object.assign(pen, { strokeStyle: colour("heart"), fillStyle: colour("ink"), lineWidth: 3 });
+    Object.assign(pen, { strokeStyle: colour(tone), fillStyle: colour("ink"), lineWidth: 3 });
     pen.stroke();
     pen.beginPath();
     if (last) pen.arc(last.x, last.y, 4.5, 0, 2 * Math.PI);

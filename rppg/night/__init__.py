@@ -1,0 +1,1 @@
+"""The record of a night at the monitor, read back and reported."""
