@@ -64,6 +64,14 @@ def expected_pulse(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) ->
     return None if beats is None else model.pulse(beats)
 
 
+def rough_fit(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) -> BeatFit | None:
+    """`fit_beats` at a fraction of the cost: good for a rate, and too smooth for variability."""
+    model, beats = _best_start(wave, seen, rate_hz, path, ROUGH_HZ, ROUGH_ROUNDS)
+    if beats is None:
+        return None
+    return _fit_of(model, beats, _variance_s2(model, beats), smoothed=True)
+
+
 def fit_beats(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) -> BeatFit | None:
     """Find and time the beats, or return None where there is room for too few."""
     model, beats = _best_start(wave, seen, rate_hz, path, TIMING_HZ, ROUNDS)
@@ -81,6 +89,10 @@ def fit_beats(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) -> Beat
     else:
         beats, noise_gain = foot_times(model, free)
         variance_s2 = noise_gain * _variance_s2(model, beats)
+    return _fit_of(model, beats, variance_s2, smoothed=smoothed)
+
+
+def _fit_of(model: BeatModel, beats: Placement, variance_s2: Floats, *, smoothed: bool) -> BeatFit:
     evidence = float(model.overlap()[0]) + 1e-9
     return BeatFit(
         time_s=(beats.steps + model.steepest_step()) / model.fine_hz,

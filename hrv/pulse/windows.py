@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hrv.arrays import Floats, Ints
 from hrv.beats import Beats
 
 # Long enough to learn weights and beat shape well; short enough for both to follow change.
@@ -39,6 +40,17 @@ def no_beats() -> Beats:
     return Beats(np.zeros(0), np.zeros(0, bool), np.zeros(0, bool))
 
 
+def shared_beats(earlier_s: Floats, later_s: Floats) -> tuple[Ints, float]:
+    """Which of a later window's beats an earlier one saw too, and the shift that lines them up.
+
+    Each window times its beats at a slightly different point of the upstroke. With no beat in
+    common, the shift is 0.
+    """
+    apart_s = earlier_s[:, None] - later_s
+    earlier, later = np.nonzero(np.abs(apart_s) < SAME_BEAT_S)
+    return later, float(np.median(apart_s[earlier, later])) if len(later) else 0.0
+
+
 def join(parts: Sequence[tuple[Window, Beats]]) -> Beats:
     """One run of beats from those of each window.
 
@@ -56,10 +68,9 @@ def join(parts: Sequence[tuple[Window, Beats]]) -> Beats:
         usable = beats.usable & (smoothed or not beats.smoothed)
         new = np.column_stack([beats.time_s, usable, beats.after_gap, noise_ms])
         near = np.abs(new[:, 0] - window.keep_from_s) < OVERLAP_S / 2
-        apart_s = rows[-100:, :1] - new[near, 0]
-        earlier, later = np.nonzero(np.abs(apart_s) < SAME_BEAT_S)
+        later, shift_s = shared_beats(rows[-100:, 0], new[near, 0])
         if len(later):
-            new[:, 0] += np.median(apart_s[earlier, later])
+            new[:, 0] += shift_s
             handover_s = new[near, 0][later[len(later) // 2]] + SAME_BEAT_S
             rows, new = rows[rows[:, 0] < handover_s], new[new[:, 0] >= handover_s]
         elif len(rows):

@@ -22,7 +22,7 @@ from rppg.pulse.codec import codec_doubt, stepping
 from rppg.pulse.life import LifeTest, SignsOfLife, in_the_skin
 from rppg.pulse.signals import Signals
 from rppg.pulse.wave import PulseWave, no_wave
-from rppg.pulse.weights import BandFit
+from rppg.pulse.weights import BandFit, Mix
 from rppg.traces.blocks import COLUMNS, ROWS
 from rppg.traces.traces import Traces, VideoInfo
 
@@ -40,7 +40,7 @@ FRAME_TIME_SPREAD = 0.5  # relative error of the noise, where poor frame times m
 class _Piece:
     time_s: Floats
     wave: Floats
-    shares: Floats
+    mixes: tuple[Mix, ...]
     beats: Beats
     strength_pct: float
 
@@ -59,7 +59,8 @@ def adaptive(traces: Traces) -> Outcome:
     wave = PulseWave(
         np.concatenate([piece.time_s[keep] for piece, keep in zip(pieces, kept, strict=True)]),
         np.concatenate([100 * piece.wave[keep] for piece, keep in zip(pieces, kept, strict=True)]),
-        np.average([piece.shares for piece in pieces], 0, counts).reshape(ROWS, COLUMNS),
+        np.average([piece.mixes[0].shares for piece in pieces], 0, counts).reshape(ROWS, COLUMNS),
+        pieces[-1].mixes,
     )
     strength_pct = float(np.average([piece.strength_pct for piece in pieces], weights=counts))
     return Outcome(wave, join([(span, piece.beats) for span, piece in found]), strength_pct)
@@ -81,15 +82,15 @@ def _measure(traces: Traces) -> _Piece | None:
     green = colour[:, 1]
     wave = wave * (green @ path.carrier()) / (wave @ path.carrier())
     wave += band_pass(green, (RATE_BAND_HZ[1], PULSE_BAND_HZ[1]), rate_hz)
-    shares, present = np.zeros(ROWS * COLUMNS), seen
+    present = seen
     for _ in range(SHAPE_ROUNDS):
         if (pulse := expected_pulse(wave, present, rate_hz, path)) is None:
             return None
         present = in_the_skin(pulse, colour, present, rate_hz)
         if present.sum() < MIN_DURATION_S * rate_hz:
             return None
-        predicted = [band.predict(pulse * present) for band in bands]
-        wave, shares = np.sum([part for part, _ in predicted], axis=0), predicted[0][1]
+        parts, mixes = zip(*(band.predict(pulse * present) for band in bands), strict=True)
+        wave = np.sum(parts, axis=0)
         path = follow_rate(wave, present, rate_hz)
     if (fit := fit_beats(wave, present, rate_hz, path)) is None:
         return None
@@ -97,7 +98,7 @@ def _measure(traces: Traces) -> _Piece | None:
     if not (len(beats) and is_rhythm(fit, clarity, seen.sum() / rate_hz, stepped)):
         return None
     beats = _with_recorder_doubt(beats, stepped, traces.video)
-    return _Piece(signals.time_s[seen], wave[seen], shares, beats, life.strength_pct)
+    return _Piece(signals.time_s[seen], wave[seen], mixes, beats, life.strength_pct)
 
 
 def _with_recorder_doubt(beats: Beats, stepped: float, video: VideoInfo) -> Beats:

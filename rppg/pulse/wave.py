@@ -1,10 +1,11 @@
 """The pulse wave."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from hrv.arrays import Floats
+from rppg.pulse.weights import Mix
 from rppg.traces.blocks import COLUMNS, ROWS
 
 
@@ -21,6 +22,8 @@ class PulseWave:
     time_s: Floats
     pulse_pct: Floats
     block_weights: Floats
+    # Not public: the weights of the wave's last part, with which a live source continues it.
+    mixes: tuple[Mix, ...] = field(default=(), repr=False)
 
 
 def no_wave() -> PulseWave:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from hrv.arrays import Floats
@@ -22,19 +25,35 @@ MIN_GAIN = 0.2  # a moment turned down further than this is not turned fully up 
 MIN_AGREEMENT = 0.2  # a band with no pulse in it would otherwise be scaled without bound
 
 
+@dataclass(frozen=True, eq=False)
+class Mix:
+    """The weights that were fitted in one band. They also suit later frames of the same face.
+
+    Attributes:
+        weights: One for each colour of each block, then one for each number of the pose.
+        shares: Each block's share of the sum.
+    """
+
+    band_hz: tuple[float, float]
+    weights: Floats
+    shares: Floats
+
+    def wave(self, signals: Signals) -> Floats:
+        """The weighted sum of these signals, on the scale of the pulse that it was fitted to."""
+        traces, gains = _calmed(signals, self.band_hz)
+        wave: Floats = traces @ self.weights / np.maximum(gains @ self.shares, MIN_GAIN)
+        return wave
+
+
 class BandFit:
     """Ridge regression of all traces, within one band, on whatever pulse is proposed."""
 
     def __init__(self, signals: Signals, band_hz: tuple[float, float]) -> None:
-        self._band_hz, self._rate_hz, self._seen = band_hz, signals.rate_hz, signals.seen
-        blocks = self.filtered(signals.blocks)
-        power = np.einsum("tbc,tbc->tb", blocks, blocks)
-        self._gains = calming(power, signals.seen, signals.rate_hz).astype(np.float32)
-        blocks *= self._gains[..., None]
-        motion = self.filtered(signals.motion) * np.median(self._gains, axis=1, keepdims=True)
-        traces = np.hstack([blocks.reshape(len(blocks), -1), motion], dtype=np.float32)
-        traces /= np.sqrt(np.einsum("tk,tk->k", traces, traces)) + 1e-12
-        traces[:, 3 * BLOCKS :] *= MOTION_GAIN
+        self._band_hz, self._signals = band_hz, signals
+        traces, self._gains = _calmed(signals, band_hz)
+        self._sizes = np.sqrt(np.einsum("tk,tk->k", traces, traces)) + 1e-12
+        self._sizes[3 * BLOCKS :] /= MOTION_GAIN
+        traces /= self._sizes
         count = int(signals.seen.sum())
         stretch = max(1, min(round(STRETCH_S * signals.rate_hz), count // FOLDS))
         fold = np.maximum(np.cumsum(signals.seen) - 1, 0) // stretch % FOLDS
@@ -47,15 +66,9 @@ class BandFit:
             for gram in grams
         ]
 
-    def filtered(self, values: Floats) -> Floats:
-        """The values' part in this band."""
-        passed = band_pass(values, self._band_hz, self._rate_hz)
-        passed[~self._seen] = 0
-        return passed
-
-    def predict(self, pulse: Floats) -> tuple[Floats, Floats]:
-        """The weighted sum, scaled like the pulse within the band, and each block's share."""
-        target = self.filtered(pulse)
+    def predict(self, pulse: Floats) -> tuple[Floats, Mix]:
+        """The weighted sum, scaled like the pulse within the band, and the folds' mean weights."""
+        target = _in_band(pulse, self._signals, self._band_hz)
         unit = (target / (np.linalg.norm(target) + 1e-30)).astype(np.float32)
         matches = [unit[rows] @ part for rows, part in zip(self._rows, self._traces, strict=True)]
         whole = np.sum(matches, axis=0)
@@ -75,4 +88,24 @@ class BandFit:
         # Calming took pulse away with the noise. Giving it back shows a noisy moment as noisy.
         wave, gain = sums[:, best], np.maximum(self._gains @ shares, MIN_GAIN)
         floor = MIN_AGREEMENT * np.linalg.norm(wave) * np.linalg.norm(target) + 1e-30
-        return wave / gain * ((gain * target) @ target) / max(wave @ target, floor), shares
+        scale = (gain * target) @ target / max(wave @ target, floor)
+        mix = Mix(self._band_hz, scale * mean_weights[:, best] / FOLDS / self._sizes, shares)
+        return scale * wave / gain, mix
+
+
+def _in_band(values: Floats, signals: Signals, band_hz: tuple[float, float]) -> Floats:
+    passed = band_pass(values, band_hz, signals.rate_hz)
+    passed[~signals.seen] = 0
+    return passed
+
+
+def _calmed(
+    signals: Signals, band_hz: tuple[float, float]
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """The band's part of every trace, turned down in its loud moments, and each block's gain."""
+    blocks = _in_band(signals.blocks, signals, band_hz)
+    power = np.einsum("tbc,tbc->tb", blocks, blocks)
+    gains = calming(power, signals.seen, signals.rate_hz).astype(np.float32)
+    blocks *= gains[..., None]
+    motion = _in_band(signals.motion, signals, band_hz) * np.median(gains, axis=1, keepdims=True)
+    return np.hstack([blocks.reshape(len(blocks), -1), motion], dtype=np.float32), gains
