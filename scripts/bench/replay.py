@@ -1,6 +1,8 @@
 """Playing saved traces to the live check or the monitor, on a simulated clock."""
 
 from contextlib import closing
+from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
@@ -33,8 +35,12 @@ class Fed(LiveSource):
 
 def film(scene):
     """The traces of a synthetic scene, with no codec between."""
+    return _traces(synth.frames(scene))
+
+
+def _traces(shots):
     with closing(Sampler()) as sampler:
-        rows = [sampler.sample(Frame.from_rgb(*shot)) for shot in synth.frames(scene)]
+        rows = [sampler.sample(Frame.from_rgb(*shot)) for shot in shots]
         return Traces(np.concatenate(rows), sampler.video("synthetic"))
 
 
@@ -54,3 +60,25 @@ def one_bed(record=None):
     """A ward of one bed with the default limits, and its clock."""
     clock = Clock()
     return Ward({"Bed": Fed()}, Limits(50, 110, 5), record=record, clock=clock), clock
+
+
+def shown_rates(traces):
+    """Rows of time and the rate that a bed shows then, NaN for dashes, and the alarms it raised."""
+    ward, clock = one_bed()
+    bed, rows = ward.beds[0], []
+    for time_s in feed(bed, clock, traces):
+        ward.supervise()
+        rows.append((time_s, bed.follower.reading()[0] or np.nan))
+    return np.array(rows), [event for event in ward.events if event["event"] == "raised"]
+
+
+def true_rates(beat_s, time_s, span_s=8.0):
+    """The rate of the true beats in the span before each time."""
+    first, last = np.searchsorted(beat_s, time_s - span_s), np.searchsorted(beat_s, time_s) - 1
+    return 60 * (last - first) / (beat_s[last] - beat_s[first])
+
+
+def ceasing(scene, at_s):
+    """The traces of a scene in which the pulse stops, and all else goes on."""
+    lifeless = islice(synth.frames(replace(scene, pulse_pct=0)), round(at_s * scene.fps), None)
+    return _traces(chain(islice(synth.frames(scene), round(at_s * scene.fps)), lifeless))

@@ -9,6 +9,7 @@ import numpy as np
 
 from hrv.arrays import Floats
 from hrv.beats import Beats
+from rppg.live.pulse.carried import Sighting
 from rppg.result import Result
 
 WAVE_EDGE_S = 0.3  # filters bend the wave this near a window's end
@@ -36,30 +37,27 @@ class Findings:
     quality: int | None = None
     advice: str | None = None
 
-    def with_wave(self, window: Result) -> Findings:
-        """Continue the wave with what is new in a window."""
-        new = np.column_stack([window.wave.time_s, window.wave.pulse_pct])
+    def with_wave(self, seen: Sighting) -> Findings:
+        """Continue the wave with what is new in a sighting."""
+        new = np.column_stack([seen.wave.time_s, seen.wave.pulse_pct])
         after_s = self.wave[-1, 0] if len(self.wave) else -math.inf
-        new = new[(new[:, 0] > after_s) & (new[:, 0] < window.end_s - WAVE_EDGE_S)]
+        new = new[(new[:, 0] > after_s) & (new[:, 0] < seen.end_s - WAVE_EDGE_S)]
         wave = np.vstack([self.wave, new])
-        # Those of `with_beats` are the steadier, but come later.
-        weights = window.wave.block_weights if self.block_weights is None else self.block_weights
-        recent = wave[:, 0] > window.end_s - WAVE_KEPT_S
-        return replace(self, wave=wave[recent], block_weights=weights)
+        recent = wave[:, 0] > seen.end_s - WAVE_KEPT_S
+        return replace(self, wave=wave[recent], block_weights=seen.wave.block_weights)
 
     def with_advice(self, window: Result) -> Findings:
         reasons = (reason for reason in window.quality.reasons if reason.code not in NOT_ADVICE)
         return replace(self, advice=next((reason.message for reason in reasons), None))
 
-    def with_beats(self, window: Result, beats: Beats) -> Findings:
-        """Take the settled beats, and the quality of the window that gave the latest."""
+    def with_quality(self, window: Result) -> Findings:
+        scores = [score for _, score in window.quality.over_time[-2:] if score]
+        quality = round(sum(scores) / len(scores)) if scores else None
+        return replace(self.with_advice(window), quality=quality)
+
+    def with_beats(self, beats: Beats) -> Findings:
+        """Take the settled beats."""
         joined = ~beats.after_gap[1:]
         rr_ms = (1000 * np.diff(beats.time_s))[joined].round().astype(int).tolist()
         good = (beats.usable[1:] & beats.usable[:-1])[joined].tolist()
-        scores = [score for _, score in window.quality.over_time[-2:] if score]
-        return replace(
-            self.with_advice(window),
-            intervals=tuple(zip(rr_ms, good, strict=True))[-SHOWN_INTERVALS:],
-            block_weights=window.wave.block_weights,
-            quality=round(sum(scores) / len(scores)) if scores else None,
-        )
+        return replace(self, intervals=tuple(zip(rr_ms, good, strict=True))[-SHOWN_INTERVALS:])

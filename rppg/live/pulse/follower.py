@@ -1,4 +1,4 @@
-"""The pipeline on two sliding windows: a short one for the rate, a long one for the beats."""
+"""Finding a pulse with the pipeline, and holding it from look to look with what that found."""
 
 import math
 import time
@@ -6,21 +6,29 @@ from collections.abc import Callable
 from threading import Lock
 from typing import Any
 
+from rppg.live.pulse.carried import Sighting, carry_on
 from rppg.live.pulse.findings import Findings
 from rppg.live.pulse.ledger import Beat, Ledger
-from rppg.live.pulse.rate import FRESH_S, Rate, recent_rate_bpm, same_rate
+from rppg.live.pulse.rate import FRESH_S, Rate, same_rate
 from rppg.live.pulse.recent import BUSY, KEPT_S, NO_PULSE, Fault, Recent
 from rppg.pipeline import analyze_traces
 from rppg.quality.verdict import MAX_TIMING_SD_MS
 from rppg.result import Result
+from rppg.traces.traces import Traces
 
-# A new rate wins once it fills most of the short window.
-SHORT_S = 8.0
-# The periods share out the processor: a run costs much the same whatever its window.
-SHORT_PERIOD_S, LONG_PERIOD_S = 2.0, 4.0
-SECOND_LOOK_S = 1.0
+LOOK_PERIOD_S, SECOND_LOOK_S = 1.5, 1.0  # while the rate holds, and while it does not
+# Where nothing can be carried on, the pipeline searches this many of the last seconds.
+MIN_SEARCHED_S, SEARCHED_S = 5.5, 9.0
+# A search costs five looks, so it slows down: up to so many seconds of the face, with this period.
+SEARCHES = ((8.0, 1.0), (KEPT_S - 1, 2.0), (math.inf, 5.0))
+# A pulse that ceased may have been confirmed this much later. No search reads further back, or it
+# would find that pulse again.
+LINGER_S = 2.0
+LONG_PERIOD_S = 4.0
 # On a busy computer the long window gives way: it rests this many times as long as it ran.
-LONG_REST, LONGEST_PERIOD_S = 3, 10.0
+LONG_REST, LONGEST_PERIOD_S = 5, 10.0
+# A long window that disagrees has not caught up with a change of rate, unless it goes on this long.
+CATCH_UP_S = 10.0
 SETTLE_S = 2.0  # beats this near a window's end may still move
 LEAVING_S = 0.5  # and those this near the loss of the face are bent by it
 JUDGED_S = 12.0  # a shorter window fits its own noise, and understates it
@@ -28,7 +36,10 @@ QUALITY_WORDS = ((70, "Good"), (40, "Fair"), (0, "Poor"))
 
 
 class Follower:
-    """`recent` takes the rows. `look` and `settle` analyse them, each on a thread of its own."""
+    """`recent` takes the rows. `look` and `settle` analyse them, each on a thread of its own.
+
+    Only looks confirm a rate. The long window times the beats, and renews what the looks carry.
+    """
 
     def __init__(
         self,
@@ -40,42 +51,56 @@ class Follower:
         self.recent, self.ledger, self.findings = Recent(clock), Ledger(), Findings()
         self._clock, self._analyze, self._posture = clock, analyze, posture
         self._rate, self._lock = Rate(), Lock()
-        self._short: Result | None = None
+        self._known: Sighting | None = None  # by the pipeline, and carried on by the looks
+        self._believed: Sighting | None = None  # the latest that confirmed the rate
         self.long: Result | None = None  # the latest long window, whatever it showed
+        self._found_s = -math.inf  # the start of the window in which the pulse was found
         self._flushed_s = -math.inf
-        self._short_due_s = self._long_due_s = -math.inf
+        self._look_due_s = self._search_due_s = self._long_due_s = -math.inf
         self._look_took_s = 0.0
 
     def look(self) -> None:
-        """Run the short window, if it is due."""
-        if self.recent.end_s <= self._short_due_s:
+        """Look for the pulse in the newest frames, if that is due."""
+        if self.recent.end_s <= self._look_due_s:
             return
-        began_s = self._clock()
-        short = self._analyze(self.recent.traces(SHORT_S), posture=self._posture)
+        began_s, traces = self._clock(), self.recent.traces(KEPT_S)
+        end_s = float(traces.time_s[-1])
+        seen = carry_on(self._known, traces, self._rate.confirmed_s) if self._known else None
+        window = None
+        if seen is None or not (seen.alive or same_rate(seen.bpm, self._rate.bpm(end_s))):
+            window = self._search(traces)
+            seen = Sighting.of(window) if window else None
         self._look_took_s = self._clock() - began_s
-        bpm = recent_rate_bpm(short.beats, short.end_s)
         with self._lock:
-            if self._rate.offer(bpm, short.end_s, short.quality.timing_sd_ms):
-                self.findings = self.findings.with_wave(short)
-            elif self._rate.bpm(short.end_s) is None:
-                self.findings = self.findings.with_advice(short)
-            # Until the face has been seen for long enough, a look costs next to nothing.
-            eager = self._rate.in_doubt or short.conditions.face_s < SHORT_S - 2
-            self._short_due_s = short.end_s + (SECOND_LOOK_S if eager else SHORT_PERIOD_S)
-            # The long window waits while the first rate is sought, so as not to delay it.
-            if not eager or self._rate.bpm(short.end_s) is not None:
-                self._short = short
+            lost = self._rate.bpm(end_s) is None
+            believed = seen is not None and self._rate.offer(seen.bpm, end_s, alive=seen.alive)
+            if seen is None:
+                self._rate.miss()
+            elif believed:
+                self._believed, self.findings = seen, self.findings.with_wave(seen)
+            if window and seen:
+                self._know(seen, window, found=lost)
+            elif window and lost:
+                self.findings = self.findings.with_advice(window)
+            self._look_due_s = end_s + (LOOK_PERIOD_S if believed else SECOND_LOOK_S)
 
     def settle(self) -> list[Beat]:
         """Run the long window, if it is due, and return the beats that have settled."""
         if self.recent.fault() is not None:
             return self.flush()
-        if (short := self._short) is None or short.end_s < self._long_due_s:
+        holding = self._rate.bpm(self.recent.end_s) is not None
+        # It waits while the looks make sure of a first rate, so as not to delay them.
+        if self.recent.end_s <= self._long_due_s or (self._rate.in_doubt and not holding):
             return []
-        began_s = self._clock()
-        beats = self._enter(short, SETTLE_S)
+        began_s, traces = self._clock(), self.recent.traces(KEPT_S)
+        end_s = float(traces.time_s[-1])
+        if holding:
+            beats = self._enter(traces, min(end_s - SETTLE_S, self._rate.confirmed_s))
+        else:
+            beats = []
+            self._search_further(traces)
         rest_s = min(LONGEST_PERIOD_S, (1 + LONG_REST) * (self._clock() - began_s))
-        self._long_due_s = short.end_s + max(LONG_PERIOD_S, rest_s) - SECOND_LOOK_S / 2
+        self._long_due_s = end_s + max(LONG_PERIOD_S, rest_s)
         return beats
 
     def flush(self) -> list[Beat]:
@@ -83,10 +108,9 @@ class Follower:
         if (end_s := self.recent.face_s) <= self._flushed_s or self._rate.bpm(end_s) is None:
             return []
         self._flushed_s = end_s + LONG_PERIOD_S
-        traces = self.recent.traces(KEPT_S).between(end_s - SHORT_S, end_s)
-        if not len(traces):
-            return []
-        return self._enter(self._analyze(traces, posture=self._posture), LEAVING_S)
+        traces = self.recent.traces(KEPT_S).between(-math.inf, end_s)
+        until_s = min(end_s - LEAVING_S, self._rate.confirmed_s + LOOK_PERIOD_S)
+        return self._enter(traces, until_s) if len(traces) else []
 
     def reading(self) -> tuple[float | None, Fault | None]:
         """The heart rate, or else why there is none."""
@@ -112,25 +136,51 @@ class Follower:
             "wave": {"time_s": wave[:, 0].round(3).tolist(), "pct": wave[:, 1].round(4).tolist()},
         }
 
-    def _enter(self, short: Result, settle_s: float) -> list[Beat]:
-        traces = self.recent.traces(KEPT_S).between(-math.inf, short.end_s)
+    def _since_lost(self, traces: Traces) -> Traces:
+        return traces.between(self._rate.confirmed_s - LINGER_S, math.inf)
+
+    def _search(self, traces: Traces) -> Result | None:
+        """Start afresh on the last seconds, if that is due and they show enough of the face."""
+        end_s, traces = float(traces.time_s[-1]), self._since_lost(traces)
+        last = traces.between(end_s - SEARCHED_S, end_s)
+        if last.face_s < MIN_SEARCHED_S or (end_s < self._search_due_s and not self._rate.in_doubt):
+            return None
+        period_s = next(period_s for up_to_s, period_s in SEARCHES if traces.face_s < up_to_s)
+        self._search_due_s = end_s + period_s
+        return self._analyze(last, posture=self._posture)
+
+    def _search_further(self, traces: Traces) -> None:
+        """A long window finds a fainter pulse, which the looks must then see for themselves."""
+        if (traces := self._since_lost(traces)).face_s > SEARCHED_S:
+            self.long = long = self._analyze(traces, posture=self._posture)
+            if seen := Sighting.of(long):
+                with self._lock:
+                    self._know(seen, long, found=True)
+
+    def _know(self, seen: Sighting, window: Result, *, found: bool) -> None:
+        self._known, self.findings = seen, self.findings.with_quality(window)
+        if found:
+            self._found_s = window.start_s
+
+    def _enter(self, traces: Traces, until_s: float) -> list[Beat]:
+        # Whatever hid the pulse before it was found would spoil the weights.
+        traces = traces.between(self._found_s - LINGER_S, math.inf)
         self.long = long = self._analyze(traces, posture=self._posture)
-        long_bpm = recent_rate_bpm(long.beats, long.end_s)
-        short_bpm = recent_rate_bpm(short.beats, short.end_s)
-        noise_ms = long.quality.timing_sd_ms
+        seen, noise_ms = Sighting.of(long), long.quality.timing_sd_ms
         with self._lock:
-            if self._rate.support(long_bpm, long.end_s, noise_ms):
-                self.findings = self.findings.with_wave(long)
-            shown_bpm = self._rate.bpm(long.end_s)
-            if same_rate(short_bpm, shown_bpm) and not same_rate(long_bpm, shown_bpm):
-                # The long window has not caught up with a change of rate.
-                source, trusted = short, False
-            elif same_rate(long_bpm, shown_bpm):
+            believed, known = self._believed, self._known
+            assert believed is not None
+            assert known is not None
+            agrees = seen is not None and same_rate(seen.bpm, believed.bpm)
+            if seen and (agrees or seen.end_s - known.end_s > CATCH_UP_S):
+                self._know(seen, long, found=False)
+            if agrees:
+                self._rate.vouch(long.end_s)
                 sharp = noise_ms is not None and noise_ms <= MAX_TIMING_SD_MS
-                judged = long.conditions.face_s >= JUDGED_S
-                source, trusted = long, sharp and judged and not self._rate.in_doubt
+                trusted = sharp and long.conditions.face_s >= JUDGED_S and not self._rate.in_doubt
+                added = self.ledger.enter(long.beats, until_s, trusted=trusted)
             else:
-                return []
-            added = self.ledger.enter(source.beats, short.end_s - settle_s, trusted=trusted)
-            self.findings = self.findings.with_beats(source, self.ledger.since(-math.inf))
+                until_s = min(until_s, believed.end_s - LEAVING_S)
+                added = self.ledger.enter(believed.beats, until_s, trusted=False)
+            self.findings = self.findings.with_beats(self.ledger.since(-math.inf))
         return added

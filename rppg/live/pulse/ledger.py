@@ -1,4 +1,8 @@
-"""One run of beats from overlapping windows. A beat once entered is never changed."""
+"""One run of beats from overlapping windows. A beat once entered is never changed.
+
+Windows are lined up as those of a file are. Only the handing over differs: a file's windows are
+all at hand, and may meet at any beat, while these must continue from the last one recorded.
+"""
 
 import math
 from collections import deque
@@ -7,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hrv.beats import Beats
-from hrv.pulse.windows import SAME_BEAT_S
+from hrv.pulse.windows import SAME_BEAT_S, shared_beats
 
 KEPT_S = 300.0
 # Relative error of the noise level that the pipeline gives for a clean window of 30 s.
 TIMING_SD_SPREAD = 0.16
-# Each window times beats at a slightly different point, and is shifted on to the ledger's.
-# Keeping a little less than the whole shift stops its errors from adding up over hours.
+# Each window is shifted on to the ledger's beats. Keeping a little less than the whole shift stops
+# its errors from adding up over hours.
 SHIFT_SHARE = 0.9
 MIN_INTERVAL_S = 0.25
 COMPARED_BEATS = 40
@@ -45,9 +49,8 @@ class Ledger:
             return []
         trusted = trusted and not window.smoothed
         known_s = np.array([beat.time_s for beat in self._beats][-COMPARED_BEATS:])
-        apart_s = known_s[:, None] - window.time_s
-        shared = np.abs(apart_s) < SAME_BEAT_S
-        time_s = window.time_s + (SHIFT_SHARE * np.median(apart_s[shared]) if shared.any() else 0)
+        _, shift_s = shared_beats(known_s, window.time_s)
+        time_s = window.time_s + SHIFT_SHARE * shift_s
         last_s = known_s[-1] if len(known_s) else -math.inf
         added = []
         for index in np.flatnonzero((time_s > last_s + MIN_INTERVAL_S) & (time_s <= until_s)):

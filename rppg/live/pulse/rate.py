@@ -1,27 +1,25 @@
-"""The heart rate to show now, from the last beats of each window."""
+"""The heart rate to show now, from the last beats of each look."""
 
 import math
-from collections import deque
-from statistics import median
 
 import numpy as np
 
 from hrv.beats import Beats
 
-RECENT_S = 5.0  # about one breath, so that breathing hardly moves the number
+RECENT_S = 7.0  # over one breath, so that breathing hardly moves the number
 MIN_INTERVALS = 3
 # The last beat of a window lies within this time, or this many intervals, of its end.
 LAST_BEAT_S, LAST_BEAT_INTERVALS = 2.0, 2.0
 # Intervals further than this from their median are missed, extra or early beats.
 OUTLIER_SHARE = 0.4
 SAME_RATE_SHARE = 0.15
-# A rate that nothing has confirmed for this long is withdrawn.
-FRESH_S = 5.0
-# Short windows in a row that must show a new rate, by the timing noise in ms that they are under.
-LOOKS = ((9.0, 1), (15.0, 2), (math.inf, 4))
-UNKNOWN_NOISE_MS = 12.0
-NOISE_WINDOWS = 7
-FIRST_LOOKS = 3  # so that the first rate comes within ten seconds
+# A rate that nothing has confirmed for this long is withdrawn. A pulse that ceases is confirmed
+# for up to 3 s more, so dashes come within 10 s.
+FRESH_S = 6.0
+# Looks in a row that must show a rate where there was none, and one that differs from the last.
+FIRST_LOOKS, JUMP_LOOKS = 3, 2
+# Motion can hide a sign of life, so a rate that carries on may lack one for this long.
+LIFELESS_S = 8.0
 
 
 def recent_rate_bpm(beats: Beats, end_s: float) -> float | None:
@@ -46,14 +44,16 @@ def same_rate(one_bpm: float | None, other_bpm: float | None) -> bool:
 
 
 class Rate:
-    """In noise a short window may halve or double the rate, so a jump must be seen again."""
+    """In noise a look may halve or double the rate, or find one by chance, so news is seen again.
+
+    Attributes:
+        confirmed_s: When the rate was last seen.
+    """
 
     def __init__(self) -> None:
+        self.confirmed_s = self._alive_s = -math.inf
         self._bpm: float | None = None
-        self._confirmed_s = -math.inf
         self._unconfirmed_bpm: list[float] = []
-        self._long_bpm: float | None = None
-        self._noise_ms: deque[float] = deque([UNKNOWN_NOISE_MS], maxlen=NOISE_WINDOWS)
 
     @property
     def in_doubt(self) -> bool:
@@ -61,31 +61,27 @@ class Rate:
         return bool(self._unconfirmed_bpm)
 
     def bpm(self, now_s: float) -> float | None:
-        return self._bpm if now_s - self._confirmed_s < FRESH_S else None
+        return self._bpm if now_s - self.confirmed_s < FRESH_S else None
 
-    def offer(self, bpm: float | None, end_s: float, timing_sd_ms: float | None) -> bool:
-        """Take the rate of a short window, and say whether it is believed."""
-        if bpm is None:
-            self._unconfirmed_bpm = []
+    def vouch(self, end_s: float) -> None:
+        """A long window, which sees signs of life better than a look, had the same rate."""
+        self._alive_s = max(self._alive_s, end_s)
+
+    def miss(self) -> None:
+        """A look saw no pulse."""
+        self._unconfirmed_bpm = []
+
+    def offer(self, bpm: float, end_s: float, *, alive: bool = True) -> bool:
+        """Take the rate of a look, and say whether it is believed."""
+        shown_bpm = self.bpm(end_s)
+        if not same_rate(bpm, shown_bpm):
+            alike = [other for other in self._unconfirmed_bpm if same_rate(bpm, other)]
+            self._unconfirmed_bpm = [*alike, bpm] if alive else []
+            if len(self._unconfirmed_bpm) < (FIRST_LOOKS if shown_bpm is None else JUMP_LOOKS):
+                return False
+        if alive:
+            self._alive_s = end_s
+        elif end_s - self._alive_s > LIFELESS_S:
             return False
-        alike = [other for other in self._unconfirmed_bpm if same_rate(bpm, other)]
-        self._unconfirmed_bpm = [*alike, bpm]
-        noise_ms = max(median(self._noise_ms), timing_sd_ms or UNKNOWN_NOISE_MS)
-        looks = next(looks for limit_ms, looks in LOOKS if noise_ms < limit_ms)
-        if self._bpm is None:
-            looks = min(looks, FIRST_LOOKS)
-        if not same_rate(bpm, self.bpm(end_s)) and len(self._unconfirmed_bpm) < looks:
-            return False
-        self._bpm, self._confirmed_s, self._unconfirmed_bpm = bpm, end_s, []
+        self._bpm, self.confirmed_s, self._unconfirmed_bpm = bpm, end_s, []
         return True
-
-    def support(self, bpm: float | None, end_s: float, timing_sd_ms: float | None) -> bool:
-        """Take the rate of a long window, which sees a fainter pulse but is slow to see change."""
-        if timing_sd_ms is not None:
-            self._noise_ms.append(timing_sd_ms)
-        alone = self.bpm(end_s) is None and not self.in_doubt and same_rate(bpm, self._long_bpm)
-        self._long_bpm = bpm
-        believed = end_s > self._confirmed_s and (alone or same_rate(bpm, self.bpm(end_s)))
-        if believed:
-            self._bpm, self._confirmed_s = bpm, end_s
-        return believed

@@ -31,19 +31,22 @@ def test_a_missed_beat_does_not_move_the_rate_and_old_beats_give_none():
     assert recent_rate_bpm(found, 11) is None
 
 
-def test_in_noise_a_halved_rate_is_not_believed_but_a_lasting_change_is():
+def test_a_halved_rate_is_not_believed_but_a_lasting_change_is():
     rate = Rate()
-    offered = [100, 100, 50, 101, 140, 141]
-    shown = [rate.offer(bpm, time_s, 11) and rate.bpm(time_s) for time_s, bpm in enumerate(offered)]
-    assert shown == [False, 100, False, 101, False, 141]
+    offered = [100, 100, 100, 50, 101, 140, 141]
+    shown = [rate.offer(bpm, time_s) and rate.bpm(time_s) for time_s, bpm in enumerate(offered)]
+    assert shown == [False, False, 100, False, 101, False, 141]
+    assert (rate.bpm(11), rate.bpm(13)) == (141, None)
 
 
-def test_an_unconfirmed_rate_is_withdrawn_and_a_lagging_window_cannot_renew_it():
+def test_a_rhythm_without_signs_of_life_starts_no_rate_and_keeps_none_for_long():
     rate = Rate()
-    for time_s in (0, 1):
-        rate.offer(120, time_s, 5)
-    assert not rate.support(70, 4, 5)
-    assert (rate.bpm(5), rate.bpm(6.1)) == (120, None)
+    assert not any(rate.offer(90, time_s, alive=False) for time_s in range(10))
+    for time_s in (10, 11, 12):
+        rate.offer(70, time_s)
+    assert not any(rate.offer(90, time_s, alive=False) for time_s in (13, 14, 15))
+    kept = [rate.offer(70, time_s, alive=False) for time_s in range(16, 30)]
+    assert kept == [True] * 5 + [False] * 9
 
 
 def test_a_frozen_picture_is_a_fault():

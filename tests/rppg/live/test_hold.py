@@ -1,0 +1,59 @@
+"""A rate is held while there is a pulse, and no longer."""
+
+import numpy as np
+import pytest
+
+import rppg
+from hrv.pulse.fit import rough_fit
+from hrv.pulse.rate import follow_rate
+from rppg import synth
+from rppg.live.pulse.presence import MIN_TONE_HEIGHT, clear_beats, tone_height
+from scripts.bench.replay import CLOSE_UP, ceasing, shown_rates, true_rates
+
+RATE_HZ, WAVE_S, KNOWN_S = 30, 20, 14
+
+
+def is_present(beat_s, noise, seed):
+    time_s = np.arange(WAVE_S * RATE_HZ) / RATE_HZ
+    since_s = np.maximum(time_s[:, None] - beat_s, 0)
+    wave = (since_s / 0.1 * np.exp(1 - since_s / 0.1)).sum(axis=1)
+    wave += noise * np.random.default_rng(seed).normal(size=len(wave))
+    wave -= np.convolve(np.pad(wave, 22, "reflect"), np.ones(45) / 45, "valid")
+    seen = np.ones(len(wave), bool)
+    path = follow_rate(wave, seen, RATE_HZ)
+    tone = tone_height(wave, seen, RATE_HZ, path, KNOWN_S)
+    fit = rough_fit(wave, seen, RATE_HZ, path)
+    return tone > MIN_TONE_HEIGHT or clear_beats(fit, KNOWN_S, WAVE_S)
+
+
+@pytest.mark.parametrize("noise", [0.05, 0.5])
+@pytest.mark.parametrize("bpm", [45, 75, 130])
+def test_a_pulse_is_told_from_one_that_ceased_four_seconds_ago(bpm, noise):
+    beat_s = np.arange(0.2, WAVE_S, 60 / bpm)
+    for seed in range(3):
+        assert is_present(beat_s, noise, seed)
+        assert not is_present(beat_s[beat_s < WAVE_S - 4], noise, seed)
+
+
+def test_an_irregular_pulse_is_present():
+    for seed in range(5):
+        beat_s = np.cumsum(np.random.default_rng(seed).uniform(0.45, 1.1, 45))
+        assert is_present(beat_s, 0.05, seed)
+
+
+def test_dashes_come_within_ten_seconds_of_the_pulse_ceasing_and_stay():
+    scene = synth.load_scene("demo", **CLOSE_UP, fps=20, duration_s=32, heart_rate_bpm=75)
+    rows, alarms = shown_rates(ceasing(scene, 15))
+    time_s, bpm = rows.T
+    assert bpm[(time_s > 10) & (time_s < 15)] == pytest.approx(75, abs=6)
+    assert np.isnan(bpm[time_s > 24.5]).all()
+    assert [alarm["alarm"] for alarm in alarms] == ["signal"]
+
+
+def test_the_faintest_real_pulse_is_held(shared_data):
+    folder = shared_data / "ubfc" / "subject15"
+    rows, alarms = shown_rates(rppg.extract_traces(folder / "vid.mp4"))
+    time_s, bpm = rows[rows[:, 0] > 15].T
+    assert np.isfinite(bpm).mean() > 0.97
+    assert np.nanmean(np.abs(bpm - true_rates(np.loadtxt(folder / "beats.txt"), time_s))) < 3
+    assert {alarm["alarm"] for alarm in alarms} <= {"high"}  # the true rate is over 110
