@@ -5,12 +5,15 @@ more than the pulse changes it. So each frame is matched to a recent picture of 
 inverse-compositional Lucas–Kanade (Baker and Matthews 2004), blind to changes of light.
 """
 
+import math
+
 import cv2
 import numpy as np
 
 from hrv.arrays import Floats
 from rppg.face.geometry import FACE_HEIGHT_PX, FACE_WIDTH_PX, scaling
-from rppg.face.warp import Patch
+from rppg.face.kernels import kernels_for
+from rppg.face.warp import Cut, Patch, cut_around
 from rppg.frames.frame import Frame, Plane
 
 STEP_PX = 2.5  # of the aligned face; coarse enough to catch a brisk move
@@ -20,6 +23,7 @@ FROM_FACE = scaling(1 / STEP_PX, 1 / STEP_PX)
 MARGIN = 0.1  # the face moves less than this share of its size between frames
 MAX_ITERATIONS = 8
 SETTLED_PX = 0.02  # a last step this small leaves a far smaller error
+LOST_PX = SIZE_PX[0] * MARGIN * 2  # a step this large has left the patch
 # Keeps stretch and shear, which a smooth face shows poorly, from following the noise.
 DAMPING = 1e-3
 
@@ -28,6 +32,7 @@ _INSIDE = ((_X - 80) / 74) ** 2 + ((_Y - 102) / 94) ** 2 < 1
 # A blink is not a move of the head.
 _EYES = ((np.abs(_X - 80) - 33) / 21) ** 2 + ((_Y - 71) / 11) ** 2 < 1
 _USED = np.flatnonzero(_INSIDE & ~_EYES)
+_POINTS = np.array(np.divmod(_USED, SIZE_PX[0])[::-1], np.float32)  # their x and y
 # Coordinates from about -1 to 1, so that all six parameters are in pixels at the face's edge.
 _TO_UNIT = scaling(STEP_PX / 80, STEP_PX / 80, -1, -100 / 80)
 _PLACE = np.stack([(_X.flat[_USED] - 80) / 80, (_Y.flat[_USED] - 100) / 80, np.ones(len(_USED))])
@@ -37,9 +42,9 @@ class Template:
     """The face as one frame showed it."""
 
     def __init__(self, frame: Frame, pose: Floats) -> None:
-        patch = _smooth_patch(frame, pose, None)
-        self._shrink = patch.shrink
-        image = patch.sample(pose @ TO_FACE, SIZE_PX)
+        cut, from_frame = cut_around(frame, 0, pose @ TO_FACE, SIZE_PX, margin=MARGIN)
+        self._shrink = cut.shrink
+        image = _smooth_patch(frame.planes[0], cut, from_frame).sample(pose @ TO_FACE, SIZE_PX)
         down, across = (slope.ravel()[_USED] for slope in np.gradient(image))
         values = image.ravel()[_USED].astype(np.float64)
         values -= values.mean()
@@ -53,21 +58,30 @@ class Template:
 
     def follow(self, frame: Frame, pose: Floats) -> tuple[Floats, float]:
         """The face's pose in a later frame, from a guess, and its correlation with the template."""
-        patch = _smooth_patch(frame, pose, self._shrink)
-        view = pose @ TO_FACE
+        view, pixels = pose @ TO_FACE, frame.planes[0]
+        cut, from_frame = cut_around(frame, 0, view, SIZE_PX, margin=MARGIN, shrink=self._shrink)
+        if kernels := kernels_for(frame):
+            template = _POINTS, self._solve, self._values, _TO_UNIT
+            limits = float(MAX_ITERATIONS), SETTLED_PX, LOST_PX
+            matched = kernels.match(pixels, tuple(cut), from_frame, view, *template, limits)
+        else:
+            matched = self._match(_smooth_patch(pixels, cut, from_frame), view)
+        view, shared, contrast = matched
+        return view @ FROM_FACE, shared / math.sqrt(self._contrast * (contrast + 1e-9))
+
+    def _match(self, patch: Patch, view: Floats) -> tuple[Floats, float, float]:
+        """The view that fits, and its picture's products with the template and with itself."""
         for _ in range(MAX_ITERATIONS):
             seen: Plane = patch.sample(view, SIZE_PX).ravel()[_USED]
             seen -= seen.sum() / len(seen)
             step = self._solve @ seen
             view = view - view[:, :2] @ step.reshape(2, 3) @ _TO_UNIT
-            largest = max(map(abs, step.tolist()))
-            if not SETTLED_PX < largest < SIZE_PX[0] * MARGIN * 2:
+            if not SETTLED_PX < max(map(abs, step.tolist())) < LOST_PX:
                 break
-        likeness = float(seen @ self._values) / np.sqrt(self._contrast * float(seen @ seen + 1e-9))
-        return view @ FROM_FACE, likeness
+        return view, float(seen @ self._values), float(seen @ seen)
 
 
-def _smooth_patch(frame: Frame, pose: Floats, shrink: int | None) -> Patch:
-    patch = Patch(frame, 0, pose @ TO_FACE, SIZE_PX, margin=MARGIN, shrink=shrink)
+def _smooth_patch(pixels: Plane, cut: Cut, from_frame: Floats) -> Patch:
+    patch = Patch(pixels, cut, from_frame)
     patch.pixels = cv2.GaussianBlur(patch.pixels, (5, 5), 0)
     return patch

@@ -1,6 +1,7 @@
 """Cutting an aligned picture out of a frame, touching only the pixels that it needs."""
 
 import math
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -15,40 +16,57 @@ TO_CORNER = scaling(1, 1, 0.5, 0.5)
 MAX_STEP_PX = 1.7
 
 
-class Patch:
-    """The part of one plane around a view, as floats, ready to be sampled."""
+class Cut(NamedTuple):
+    """The part of one plane around a view. `shrink` pixels a side are averaged into one."""
 
-    def __init__(
-        self,
-        frame: Frame,
-        plane: int,
-        view: Floats,
-        size_px: tuple[int, int],
-        *,
-        margin: float = 0.0,
-        shrink: int | None = None,
-    ) -> None:
-        """`view` maps a picture of `size_px` into the frame; `margin` is a share of its size."""
-        pixels = frame.planes[plane]
-        height, width = pixels.shape
-        # Whole factors: an odd-sized frame has half a chroma pixel to spare.
-        full_height, full_width = frame.planes[0].shape
-        across, down = round(full_width / width), round(full_height / height)
-        (a, b, x), (c, d, y), _ = view.tolist()
-        self.shrink = shrink = shrink or math.ceil(math.hypot(a / across, c / down) / MAX_STEP_PX)
-        w, h = size_px
-        left, right = _extent(x / across, a * w / across, b * h / across, margin, shrink, width)
-        top, bottom = _extent(y / down, c * w / down, d * h / down, margin, shrink, height)
+    left: int
+    right: int
+    top: int
+    bottom: int
+    shrink: int
+
+
+def cut_around(
+    frame: Frame,
+    plane: int,
+    view: Floats,
+    size_px: tuple[int, int],
+    *,
+    margin: float = 0.0,
+    shrink: int | None = None,
+) -> tuple[Cut, Floats]:
+    """The cut, and the map from the frame to the indices of its averaged pixels.
+
+    `view` maps a picture of `size_px` into the frame, and `margin` is a share of its size.
+    """
+    height, width = frame.planes[plane].shape
+    # Whole factors: an odd-sized frame has half a chroma pixel to spare.
+    full_height, full_width = frame.planes[0].shape
+    across, down = round(full_width / width), round(full_height / height)
+    (a, b, x), (c, d, y), _ = view.tolist()
+    shrink = shrink or math.ceil(math.hypot(a / across, c / down) / MAX_STEP_PX)
+    w, h = size_px
+    left, right = _extent(x / across, a * w / across, b * h / across, margin, shrink, width)
+    top, bottom = _extent(y / down, c * w / down, d * h / down, margin, shrink, height)
+    from_frame = np.array(
+        [
+            [1 / (shrink * across), 0, -left / shrink - 0.5],
+            [0, 1 / (shrink * down), -top / shrink - 0.5],
+        ]
+    )
+    return Cut(left, right, top, bottom, shrink), from_frame
+
+
+class Patch:
+    """A cut of one plane, as floats, ready to be sampled."""
+
+    def __init__(self, pixels: Plane, cut: Cut, from_frame: Floats) -> None:
+        left, right, top, bottom, shrink = cut
         self.pixels: Plane = pixels[top:bottom, left:right].astype(np.float32)
         if shrink > 1:
             small = (max(1, (right - left) // shrink), max(1, (bottom - top) // shrink))
             self.pixels = cv2.resize(self.pixels, small, interpolation=cv2.INTER_AREA)
-        self._from_frame = np.array(
-            [
-                [1 / (shrink * across), 0, -left / shrink - 0.5],
-                [0, 1 / (shrink * down), -top / shrink - 0.5],
-            ]
-        )
+        self._from_frame = from_frame
 
     def sample(self, view: Floats, size_px: tuple[int, int]) -> Plane:
         """The picture that `view` maps into the frame."""
@@ -63,7 +81,10 @@ class Patch:
 
 def picture(frame: Frame, view: Floats, size_px: tuple[int, int]) -> Plane:
     """An 8-bit RGB picture of the view."""
-    planes = [Patch(frame, plane, view, size_px).sample(view, size_px) for plane in range(3)]
+    planes = [
+        Patch(pixels, *cut_around(frame, plane, view, size_px)).sample(view, size_px)
+        for plane, pixels in enumerate(frame.planes)
+    ]
     rgb = cv2.transform(cv2.merge(planes), frame.to_rgb)
     return cv2.convertScaleAbs(np.maximum(rgb, 0))
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from hrv.arrays import Bools, Floats, Ints
 from rppg.face import geometry
-from rppg.face.warp import Patch
+from rppg.face.kernels import kernels_for
+from rppg.face.warp import Patch, cut_around
 from rppg.frames.frame import Frame
 
 BLOCK_PX = 20
@@ -29,22 +30,30 @@ TILE_LINES = 40  # of each tile are read: plenty against noise, and cheap at 4K
 
 def block_colours(frame: Frame, pose: Floats) -> Floats:
     """R, G and B of each block, row by row."""
-    means = np.empty((ROWS, COLUMNS, 3))
+    means, kernels = np.empty((ROWS, COLUMNS, 3)), kernels_for(frame)
     for plane, pixels in enumerate(frame.planes):
         # Subsampled chroma has nothing more to give at full size.
         step = 1 if pixels.shape == frame.planes[0].shape else 2
         view = pose @ geometry.scaling(step, step)
         size_px = (COLUMNS * BLOCK_PX // step, ROWS * BLOCK_PX // step)
-        aligned = Patch(frame, plane, view, size_px).sample(view, size_px)
-        means[..., plane] = cv2.resize(aligned, (COLUMNS, ROWS), interpolation=cv2.INTER_AREA)
+        cut, from_frame = cut_around(frame, plane, view, size_px)
+        if kernels:
+            side_px = BLOCK_PX // step
+            kernels.warped_means(pixels, tuple(cut), from_frame, view, side_px, means[..., plane])
+        else:
+            aligned = Patch(pixels, cut, from_frame).sample(view, size_px)
+            means[..., plane] = cv2.resize(aligned, (COLUMNS, ROWS), interpolation=cv2.INTER_AREA)
     return frame.rgb(means.reshape(BLOCKS, 3))
 
 
 def tile_colours(frame: Frame) -> Floats:
     """R, G and B of each tile of the whole frame, row by row."""
-    means = np.empty((TILE_ROWS, TILE_COLUMNS, 3))
+    means, kernels = np.empty((TILE_ROWS, TILE_COLUMNS, 3)), kernels_for(frame)
     for plane, pixels in enumerate(frame.planes):
         lines = pixels[:: max(1, len(pixels) // (TILE_ROWS * TILE_LINES))]
+        if kernels:
+            kernels.tile_means(lines, means[..., plane])
+            continue
         corners, areas = _tiling(*lines.shape)
         sums = cv2.integral(lines, sdepth=cv2.CV_32S if lines.itemsize == 1 else cv2.CV_64F)[
             corners

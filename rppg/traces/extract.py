@@ -15,6 +15,7 @@ import numpy as np
 from hrv.addresses import is_address
 from hrv.arrays import Floats
 from hrv.errors import HrvError
+from rppg.face.kernels import load_kernels
 from rppg.face.tracker import FaceTracker
 from rppg.frames.frame import Frame
 from rppg.frames.reading import open_source, read_ahead
@@ -35,6 +36,7 @@ class Sampler:
     def __init__(self) -> None:
         # The pictures are small: OpenCV's threads cost more than they save, and starve decoding.
         cv2.setNumThreads(1)
+        load_kernels()  # now, and not while a camera's first frames wait
         self._tracker, self._chest = FaceTracker(), ChestTracker()
         self._size_px = (0, 0)
         self._quarter_turns = 0

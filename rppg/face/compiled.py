@@ -1,0 +1,209 @@
+"""The work on each frame's pixels, fused into loops that let go of the interpreter lock once.
+
+Each gives what the OpenCV calls beside its caller give, to rounding. They share one file because
+Numba renews its cache only when a function's own file changes.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+
+f32, u32 = np.float32, np.uint32
+# Any plane of 8 bits, whatever its strides, so that each loop is compiled once.
+_PLANE = types.Array(types.uint8, 2, "A", readonly=True)
+_CUT = types.UniTuple(types.int64, 5)
+_MATRIX = types.Array(types.float64, 2, "A", readonly=True)
+_ROW, _ROWS = (types.Array(types.float32, axes, "C", readonly=True) for axes in (1, 2))
+
+
+def _compiled(*signature: Any) -> Callable[[Any], Any]:
+    # Sums may be reordered. NaN keeps its meaning, on which the bounds of `_sample` rest.
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+    decorator: Callable[[Any], Any] = numba.njit(*signature, cache=True, **options)
+    return decorator
+
+
+@_compiled()
+def _add_line(line: Any, sums: Any) -> None:
+    count = min(len(line), len(sums))
+    if line.strides[0] == 1:  # the same loop, which the compiler can then vectorise
+        for x in range(count):
+            sums[x] += line[x]
+    else:
+        for x in range(count):
+            sums[x] += line[x]
+
+
+@_compiled()
+def _patch(plane: Any, cut: Any) -> Any:
+    """The pixels of a `Patch`."""
+    left, right, top, bottom, shrink = cut
+    patch = np.zeros(((bottom - top) // shrink, (right - left) // shrink), f32)
+    sums, share = np.empty(right - left, f32), f32(1 / shrink**2)
+    for y in range(len(patch)):
+        out = patch[y]
+        if shrink == 1:
+            _add_line(plane[top + y, left:right], out)
+            continue
+        sums[:] = 0
+        for line in range(top + y * shrink, min(top + (y + 1) * shrink, len(plane))):
+            _add_line(plane[line, left:right], sums)
+        if shrink == 2:  # the usual case, which a fixed stride makes faster
+            for x in range(len(out)):
+                out[x] = (sums[2 * x] + sums[2 * x + 1]) * share
+        else:
+            for x in range(len(out)):
+                out[x] = sums[x * shrink : (x + 1) * shrink].sum() * share
+    return patch
+
+
+@_compiled()
+def _mirrored(index: int, size: int) -> int:
+    return max(0, size - 1 - abs(size - 1 - abs(index)))
+
+
+@_compiled()
+def _blurred(patch: Any) -> Any:
+    """Binomial blur of 5 × 5, with mirrored edges."""
+    height, width = patch.shape
+    out, line = np.empty_like(patch), np.empty(width + 4, f32)
+    inner = line[2:-2]
+    for y in range(height):
+        a, b = patch[_mirrored(y - 2, height)], patch[_mirrored(y - 1, height)]
+        d, e = patch[_mirrored(y + 1, height)], patch[_mirrored(y + 2, height)]
+        c, row = patch[y], out[y]
+        for x in range(width):
+            inner[x] = a[x] + e[x] + f32(4) * (b[x] + d[x]) + f32(6) * c[x]
+        for x in (-2, -1, width, width + 1):
+            line[x + 2] = inner[_mirrored(x, width)]
+        for x in range(width):
+            near = f32(4) * (line[x + 1] + line[x + 3]) + f32(6) * line[x + 2]
+            row[x] = (line[x] + line[x + 4] + near) * f32(1 / 256)
+    return out
+
+
+@_compiled()
+def _sample(patch: Any, to_patch: Any, x: Any, y: Any, out: Any) -> None:
+    """Bilinear samples at the points (x, y) of a view. The patch's edge goes on for ever."""
+    height, width = patch.shape
+    a, b, c = f32(to_patch[0, 0]), f32(to_patch[0, 1]), f32(to_patch[0, 2])
+    d, e, f = f32(to_patch[1, 0]), f32(to_patch[1, 1]), f32(to_patch[1, 2])
+    right, down = u32(width > 1), u32(width * (height > 1))
+    last_x, last_y = f32(width - 1), f32(height - 1)
+    cell_x, cell_y = np.int32(max(width - 2, 0)), np.int32(max(height - 2, 0))
+    places, across = np.empty(len(out), u32), np.empty(len(out), f32)
+    # Two loops, because only the first can be vectorised.
+    for i in range(len(out)):
+        u, v = a * x[i] + b * y[i] + c, d * x[i] + e * y[i] + f
+        u, v = u if u > 0 else f32(0), v if v > 0 else f32(0)
+        u, v = u if u < last_x else last_x, v if v < last_y else last_y  # noqa: FURB136
+        column, row = min(np.int32(u), cell_x), min(np.int32(v), cell_y)
+        places[i], across[i], out[i] = row * np.int32(width) + column, u - f32(column), v - f32(row)
+    flat = patch.ravel()
+    for i in range(len(out)):
+        at = places[i]
+        upper, lower = flat[at], flat[at + down]
+        upper += across[i] * (flat[at + right] - upper)
+        lower += across[i] * (flat[at + down + right] - lower)
+        out[i] = upper + out[i] * (lower - upper)
+
+
+@_compiled()
+def _dot(one: Any, other: Any) -> float:
+    total = f32(0)
+    for i in range(len(one)):
+        total += one[i] * other[i]
+    return float(total)
+
+
+@_compiled()
+def _times(first: Any, second: Any) -> Any:
+    """The product of small matrices, over the rows that the second has. `@` would load BLAS."""
+    product = np.zeros((len(first), 3))
+    for row in range(len(first)):
+        for column in range(3):
+            for inner in range(len(second)):
+                product[row, column] += first[row, inner] * second[inner, column]
+    return product
+
+
+@_compiled()
+def _to_patch(from_frame: Any, view: Any) -> Any:
+    """The map from a view's pixel indices to a patch's."""
+    to_patch = _times(from_frame, view)
+    for row in range(2):
+        to_patch[row, 2] += (to_patch[row, 0] + to_patch[row, 1]) / 2
+    return to_patch
+
+
+@_compiled((_PLANE, _CUT, _MATRIX, _MATRIX, types.int64, types.float64[:, :]))
+def warped_means(plane: Any, cut: Any, from_frame: Any, view: Any, side: int, out: Any) -> None:
+    """The mean of each square of `side` pixels in a view."""
+    rows, columns = out.shape
+    patch, to_patch = _patch(plane, cut), _to_patch(from_frame, view)
+    x, y = np.empty(columns * side * side, f32), np.empty(columns * side * side, f32)
+    at = 0
+    for across in range(columns * side):
+        for down in range(side):
+            x[at], y[at] = across, down
+            at += 1
+    seen, ones = np.empty_like(x), np.ones(side * side, f32)
+    for row in range(rows):
+        _sample(patch, to_patch, x, y, seen)
+        for column in range(columns):
+            square = seen[column * len(ones) : (column + 1) * len(ones)]
+            out[row, column] = _dot(square, ones) / len(ones)
+        for axis in range(2):
+            to_patch[axis, 2] += side * to_patch[axis, 1]
+
+
+@_compiled((_PLANE, types.float64[:, :]))
+def tile_means(lines: Any, out: Any) -> None:
+    """The mean of each tile, where as many tiles as `out` has cover the lines."""
+    (height, width), (rows, columns) = lines.shape, out.shape
+    for row in range(rows):
+        top, bottom = row * height // rows, (row + 1) * height // rows
+        sums = np.zeros(width, u32)
+        for line in range(top, bottom):
+            _add_line(lines[line], sums)
+        for column in range(columns):
+            left, right = column * width // columns, (column + 1) * width // columns
+            out[row, column] = sums[left:right].sum() / max(1, (bottom - top) * (right - left))
+
+
+@_compiled(
+    (_PLANE, _CUT, _MATRIX, _MATRIX, _ROWS, _ROWS, _ROW, _MATRIX, types.UniTuple(types.float64, 3))
+)
+def match(
+    plane: Any,
+    cut: Any,
+    from_frame: Any,
+    guess: Any,
+    points: Any,
+    solve: Any,
+    values: Any,
+    to_unit: Any,
+    limits: Any,
+) -> Any:
+    """The iterations of `Template.follow`: the view, and the two sums behind the likeness."""
+    iterations, settled_px, lost_px = limits
+    patch, view = _blurred(_patch(plane, cut)), guess.copy()
+    x, y, ones = points[0].copy(), points[1].copy(), np.ones(len(values), f32)
+    seen, step = np.empty_like(x), np.empty((2, 3))
+    for _ in range(int(iterations)):
+        _sample(patch, _to_patch(from_frame, view), x, y, seen)
+        mean, largest = f32(_dot(seen, ones) / len(seen)), 0.0
+        for i in range(len(seen)):
+            seen[i] -= mean
+        for k in range(6):
+            step[k // 3, k % 3] = size = _dot(solve[k], seen)
+            largest = max(largest, abs(size))
+        change = _times(view, _times(step, to_unit))
+        for k in range(6):
+            view[k // 3, k % 3] -= change[k // 3, k % 3]
+        if not settled_px < largest < lost_px:
+            break
+    return view, _dot(seen, values), _dot(seen, seen)
