@@ -25,7 +25,7 @@ from rppg.live.pulse.presence import (
 )
 from rppg.live.pulse.rate import recent_rate_bpm, same_rate
 from rppg.pulse.candidates import RATE_BAND_HZ
-from rppg.pulse.life import LifeTest
+from rppg.pulse.life import COLOURLESS_STRENGTH_PCT, MAX_SURROUND_SHARE, LifeTest
 from rppg.pulse.repeats import without_repeats
 from rppg.pulse.signals import Signals
 from rppg.pulse.wave import PulseWave
@@ -96,10 +96,15 @@ def carry_on(known: Sighting, traces: Traces, sure_s: float) -> Sighting | None:
         bpm = tone_bpm  # in noise, beats are miscounted sooner than a tone is misread
     new = slice(-len(signals.time_s), None)
     life = LifeTest(signals)(RatePath(path.rate_hz[new], path.cycles[new], path.clarity))
-    if tone > MAX_TONE_HEIGHT and not life.alive:
+    # A monitor tests a picture thousands of times, so a narrow pass on two counts is no pass.
+    doubtful = (
+        life.strength_pct < COLOURLESS_STRENGTH_PCT and life.surround_share > MAX_SURROUND_SHARE
+    )
+    alive = life.alive and not doubtful
+    if tone > MAX_TONE_HEIGHT and not alive:
         return None
     continued = replace(known.wave, time_s=time_s[seen], pulse_pct=wave[seen])
-    return Sighting(end_s, bpm, beats, continued, life.alive)
+    return Sighting(end_s, bpm, beats, continued, alive)
 
 
 def _continued(known: PulseWave, signals: Signals, seam_s: float) -> tuple[Floats, Floats, Bools]:

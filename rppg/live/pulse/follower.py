@@ -54,6 +54,7 @@ class Follower:
         self._known: Sighting | None = None  # by the pipeline, and carried on by the looks
         self._believed: Sighting | None = None  # the latest that confirmed the rate
         self.long: Result | None = None  # the latest long window, whatever it showed
+        self.without_rate = NO_PULSE  # what to say until there is one
         self._found_s = -math.inf  # the start of the window in which the pulse was found
         self._flushed_s = -math.inf
         self._look_due_s = self._search_due_s = self._long_due_s = -math.inf
@@ -65,19 +66,21 @@ class Follower:
             return
         began_s, traces = self._clock(), self.recent.traces(KEPT_S)
         end_s = float(traces.time_s[-1])
-        seen = carry_on(self._known, traces, self._rate.confirmed_s) if self._known else None
-        window = None
+        carried = self._known and carry_on(self._known, traces, self._rate.confirmed_s)
+        seen, window = carried, None
         if seen is None or not (seen.alive or same_rate(seen.bpm, self._rate.bpm(end_s))):
             window = self._search(traces)
             seen = Sighting.of(window) if window else None
         self._look_took_s = self._clock() - began_s
         with self._lock:
             lost = self._rate.bpm(end_s) is None
-            believed = seen is not None and self._rate.offer(seen.bpm, end_s, alive=seen.alive)
-            if seen is None:
+            # Searches overlap, and may repeat one chance find. A first rate must also carry on.
+            if seen is None or (lost and not (carried and carried.alive)):
                 self._rate.miss()
-            elif believed:
+            believed = seen is not None and self._rate.offer(seen.bpm, end_s, alive=seen.alive)
+            if seen and believed:
                 self._believed, self.findings = seen, self.findings.with_wave(seen)
+                self.without_rate = NO_PULSE
             if window and seen:
                 self._know(seen, window, found=lost)
             elif window and lost:
@@ -119,7 +122,9 @@ class Follower:
         now_s = self.recent.now_s()
         if (bpm := self._rate.bpm(now_s)) is not None:
             return bpm, None
-        return None, BUSY if self._look_took_s > (FRESH_S - SECOND_LOOK_S) / 2 else NO_PULSE
+        return None, BUSY if self._look_took_s > (
+            FRESH_S - SECOND_LOOK_S
+        ) / 2 else self.without_rate
 
     def to_dict(self) -> dict[str, Any]:
         """What both pages show. Without a reading, every number is None."""

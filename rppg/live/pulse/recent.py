@@ -30,6 +30,7 @@ FROZEN = Fault("no_video", "The picture is frozen")
 ENDED = Fault("no_video", "The video has ended")
 NO_FACE = Fault("no_face", "No face in view")
 BUSY = Fault("busy", "The computer is too busy to keep up")
+FAILED = Fault("failed", "Measuring failed, and is starting again")
 NO_PULSE = Fault("no_pulse", "Looking for a pulse")
 
 
