@@ -35,6 +35,9 @@ class Sink(Protocol):
     def ended(self) -> None:
         """A replay reached its end."""
 
+    def failed(self, error: Exception) -> None:
+        """Reading or tracking broke down, on either thread, and will begin again."""
+
 
 @dataclass(frozen=True)
 class _Shot:
@@ -57,13 +60,15 @@ class Capture:
         self._interrupt, self._closed = Event(), Event()
         self._rewinds: list[_Rewound] = []
         self._lock = Lock()
-        self._sampler = Sampler()
+        self._sampler: Sampler | None = Sampler()
         self._origin_s = self._last_s = 0.0
 
     def start(self, origin_s: float) -> None:
         """`origin_s` is the monotonic time that counts as zero."""
         self._origin_s = origin_s
-        self._threads = [self._workers.spawn(self._read), self._workers.spawn(self._track)]
+        self._threads = [
+            self._workers.spawn(work, self._sink.failed) for work in (self._read, self._track)
+        ]
 
     def rewind(self, then: Callable[[], None]) -> None:
         """Start a replay over with a fresh tracker, calling `then` before its first frame."""
@@ -119,22 +124,29 @@ class Capture:
         return None
 
     def _track(self) -> None:
+        sampler, self._sampler = self._sampler or Sampler(), None  # after a failure, a fresh one
+        while True:
+            with closing(sampler):
+                if (rewound := self._track_with(sampler)) is None:
+                    return
+            sampler = Sampler()
+            rewound.then()
+
+    def _track_with(self, sampler: Sampler) -> _Rewound | None:
         while not self._closed.is_set():
             try:
                 item = self._queue.get(timeout=POLL_S)
             except queue.Empty:
                 continue
             if isinstance(item, _Shot):
-                row = self._sampler.sample(item.frame)
+                row = sampler.sample(item.frame)
                 row["time_s"] = item.time_s
-                video = self._source.describe(self._sampler.video(self._source.label))
+                video = self._source.describe(sampler.video(self._source.label))
                 self._sink.add(item.frame, row, video)
             elif isinstance(item, _Rewound):
-                self._sampler.close()
-                self._sampler = Sampler()
-                item.then()
+                return item
             elif item is None:
                 self._sink.ended()
             else:
                 self._sink.lost(str(item))
-        self._sampler.close()
+        return None

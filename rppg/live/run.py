@@ -5,6 +5,8 @@ from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from hrv.errors import HrvError
 from hrv.shared.text import printable
 from rppg.live.check.keeping import Keeper
@@ -26,7 +28,7 @@ def run_check(
     listener: Listener, source_text: str | None, keeper: Keeper, *, browser: bool
 ) -> None:
     """Serve the guided check until Ctrl-C."""
-    with closing(choose_source(source_text, Demo.at_rest)) as source:
+    with closing(choose_source(source_text, Demo.at_rest)) as source, _one_thread_each():
         keeper.check()
         session, workers = Session(source, keeper.keep), Workers()
         listener.serve(
@@ -48,14 +50,16 @@ def run_monitor(
     browser: bool,
 ) -> None:
     """Serve the monitor until Ctrl-C."""
-    with ExitStack() as stack:
+    with ExitStack() as stack, _one_thread_each():
         sources = {
             name: stack.enter_context(closing(choose_source(text, partial(Demo.in_bed, index))))
             for index, (name, text) in enumerate(_named(source_texts, names))
         }
-        ward, workers = Ward(sources, limits, record=record), Workers()
+        ward, workers = Ward(sources, limits, record=record), Workers(recovering=True)
         if ward.record is not None:
-            print(printable(f"Recording beats and events in {ward.record.folder}"), flush=True)
+            print(
+                printable(f"Recording beats, vitals and events in {ward.record.folder}"), flush=True
+            )
         listener.serve(
             monitor_app(ward),
             workers,
@@ -65,6 +69,11 @@ def run_monitor(
         )
     if ward.record is not None and ward.record.problem:
         raise HrvError(f"the record is incomplete: {ward.record.problem}")
+
+
+def _one_thread_each() -> threadpool_limits:
+    """For the whole run: limits that each analysis sets and lifts would undo one another."""
+    return threadpool_limits(limits=1)
 
 
 def _named(

@@ -10,7 +10,7 @@ from rppg.frames.frame import Frame
 from rppg.live.capture import Capture
 from rppg.live.preview import preview_jpeg
 from rppg.live.pulse.follower import Follower
-from rppg.live.pulse.recent import ENDED, NO_FACE, Fault
+from rppg.live.pulse.recent import ENDED, FAILED, NO_FACE, Fault
 from rppg.live.sources.source import LiveSource
 from rppg.live.workers import Workers
 from rppg.traces.traces import Samples, VideoInfo
@@ -28,13 +28,16 @@ class Watch:
         self._capture: Capture | None = None
         self._latest: tuple[Frame, Samples] | None = None
         self._problem: str | None = None
+        self._failure: str | None = None
         self._view = source.view
 
     def open(self, workers: Workers, origin_s: float = 0.0) -> None:
         """Start reading, tracking and analysing. Frames are timed from `origin_s` on the clock."""
         self._capture = Capture(self.source, self, workers)
         self._capture.start(origin_s)
-        self._analysts = [workers.repeat(work, STEP_PAUSE_S) for work in (self.look, self.settle)]
+        self._analysts = [
+            workers.repeat(work, STEP_PAUSE_S, self.failed) for work in (self.look, self.settle)
+        ]
 
     def close(self) -> None:
         """Release the source, and wait for the analysis in hand. The workers must be stopping."""
@@ -66,8 +69,17 @@ class Watch:
         self.follower.recent.stop(Fault("no_video", problem))
         if problem != self._problem:
             self._problem = problem
-            with suppress(OSError):  # the terminal may have closed
-                print(printable(f"{problem}.{self.source.retry_note}"), file=sys.stderr, flush=True)
+            _tell(f"{problem}.{self.source.retry_note}")
+
+    def failed(self, error: Exception) -> None:
+        """Nothing that was worked out before a failure is trusted after it."""
+        self.view_changed()
+        self.follower.recent.stop(FAILED)
+        self.follower.without_rate = FAILED
+        # Only the kind is told: a message could quote a camera's address and password.
+        if (kind := type(error).__name__) != self._failure:
+            self._failure = kind
+            _tell(f"{self.source.label}: measuring failed with {kind}. Starting it again.")
 
     def ended(self) -> None:
         self.follower.recent.stop(ENDED)
@@ -90,3 +102,8 @@ class Watch:
             return None
         _, fault = follower.reading()
         return preview_jpeg(*latest, None if fault else follower.findings.block_weights)
+
+
+def _tell(text: str) -> None:
+    with suppress(OSError):  # the terminal may have closed
+        print(printable(text), file=sys.stderr, flush=True)

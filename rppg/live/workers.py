@@ -3,20 +3,40 @@
 from collections.abc import Callable
 from threading import Event, Thread
 
+RECOVERY_PAUSE_S = 1.0  # so that a failure that comes back at once costs the other beds nothing
+Recover = Callable[[Exception], None]
+
 
 class Workers:
-    """If one thread fails, all are told to stop: a half-dead monitor would look alive."""
+    """If one thread fails, all are told to stop: a half-dead program would look alive.
 
-    def __init__(self) -> None:
+    With `recovering`, work that has a way to `recover` is begun again instead. That keeps one
+    bed's failure from ending the watch over the others.
+    """
+
+    def __init__(self, *, recovering: bool = False) -> None:
         self.stopping = Event()
         self.failure: Exception | None = None
+        self._recovering = recovering
 
-    def spawn(self, work: Callable[[], None]) -> Thread:
-        """Run `work` once."""
+    def spawn(self, work: Callable[[], None], recover: Recover | None = None) -> Thread:
+        """Run `work` to its end."""
+
+        def persist(recover: Recover) -> None:
+            while True:
+                try:
+                    return work()
+                except Exception as error:  # whatever it is, it is one bed's
+                    recover(error)
+                if self.stopping.wait(RECOVERY_PAUSE_S):
+                    return None
 
         def guarded() -> None:
             try:
-                work()
+                if self._recovering and recover is not None:
+                    persist(recover)
+                else:
+                    work()
             except Exception as error:  # raised again on the main thread
                 self.failure = self.failure or error
                 self.stopping.set()
@@ -25,11 +45,13 @@ class Workers:
         thread.start()
         return thread
 
-    def repeat(self, work: Callable[[], None], pause_s: float) -> Thread:
+    def repeat(
+        self, work: Callable[[], None], pause_s: float, recover: Recover | None = None
+    ) -> Thread:
         """Run `work` again and again, until told to stop."""
 
         def repeated() -> None:
             while not self.stopping.wait(pause_s):
                 work()
 
-        return self.spawn(repeated)
+        return self.spawn(repeated, recover)

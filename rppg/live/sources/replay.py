@@ -13,11 +13,12 @@ from rppg.frames.source import Span
 from rppg.live.sources.source import LiveSource, paced
 from rppg.traces.traces import VideoInfo
 
-# Drawing costs more than measuring, so the picture is cropped to the head.
-DEMO_VIEW = {"width": 480, "height": 360, "face_size": 0.66}
+# Drawing costs more than measuring, so the picture is cropped to head and shoulders.
+DEMO_VIEW = {"width": 448, "height": 420, "face_size": 0.56, "chest_motion_mm": 3}
 DEMO_CHECK_S = 900.0  # longer than any protocol; the preview starts over after it
-# A breathing rate takes a minute of calm beats, and should show before the first episode.
+# RMSSD takes a minute of calm beats, and should show before the first episode.
 FIRST_EPISODE_S = 80.0
+PAUSE_S = (25, 60)  # a pause in breathing, after each episode's last change of heart rate
 
 
 class Playback(LiveSource):
@@ -65,14 +66,16 @@ class Demo(LiveSource):
 
     @classmethod
     def in_bed(cls, number: int = 0) -> "Demo":
-        """Someone whose heart races and slows, and who leaves. Each number is another person."""
+        """Someone whose heart races and slows, who leaves and stops breathing. One a number."""
         scene = synth.load_scene("monitor", **DEMO_VIEW)
         later_s = FIRST_EPISODE_S * (1 + number / 2) - scene.heart_rate_steps[0][0]
+        calm_s = [s + later_s for s, _ in scene.heart_rate_steps[3::4]]
         return cls(
             replace(
                 scene,
                 seed=scene.seed + number,
                 heart_rate_steps=tuple((s + later_s, bpm) for s, bpm in scene.heart_rate_steps),
+                breathing_pauses=tuple((s + PAUSE_S[0], s + PAUSE_S[1]) for s in calm_s),
                 absences=tuple((start + later_s, end + later_s) for start, end in scene.absences),
             )
         )

@@ -1,0 +1,71 @@
+"""One bed's trouble stays in that bed."""
+
+from threading import Event
+
+import numpy as np
+import pytest
+
+from rppg.frames.frame import Frame
+from rppg.live import capture
+from rppg.live.monitor.alarms import Limits
+from rppg.live.monitor.ward import Ward
+from rppg.live.pulse.recent import FAILED
+from rppg.live.sources.source import LiveSource, paced
+from rppg.live.workers import Workers
+from rppg.traces.traces import SAMPLE, VideoInfo
+from tests.rppg.live.cameras import wait_until
+
+
+class Noise(LiveSource):
+    label = "Camera"
+
+    def frames(self, stop):
+        pictures = (Frame.from_rgb(n / 30, np.zeros((2, 2, 3), np.uint8)) for n in range(10**6))
+        yield from paced(pictures, stop)
+
+
+class NoFaces:
+    def sample(self, frame):
+        return np.zeros(1, SAMPLE)
+
+    def video(self, name):
+        return VideoInfo(name)
+
+    def close(self):
+        pass
+
+
+@pytest.mark.parametrize("part", ["frames", "describe", "look", "settle"])
+def test_a_bed_that_fails_says_so_and_starts_again_while_another_goes_on(monkeypatch, capsys, part):
+    monkeypatch.setattr(capture, "Sampler", NoFaces)
+    ward = Ward({"Good": Noise(), "Bad": Noise()}, Limits(50, 110, 5))
+    (good, bad), workers, mended = ward.beds, Workers(recovering=True), Event()
+    owner = bad if part in ("look", "settle") else bad.source
+    working = getattr(owner, part)
+
+    def broken(*arguments):
+        if not mended.is_set():
+            raise ValueError("rtsp://user:secret@camera")
+        return working(*arguments)
+
+    setattr(owner, part, broken)
+    follower = good.follower
+    ward.open(workers)
+    try:
+        wait_until(lambda: bad.follower.without_rate == FAILED)
+        mended.set()
+        after_s = good.follower.recent.now_s() + 1.2
+        wait_until(lambda: min(bed.follower.recent.end_s for bed in ward.beds) > after_s)
+        assert (workers.stopping.is_set(), good.follower) == (False, follower)
+    finally:
+        workers.stopping.set()
+        ward.finish()
+    assert (
+        capsys.readouterr().err == "Camera: measuring failed with ValueError. Starting it again.\n"
+    )
+
+
+def test_without_recovery_a_failure_stops_everything():
+    workers = Workers()
+    workers.spawn(lambda: 1 / 0, recover=print).join()
+    assert (workers.stopping.is_set(), type(workers.failure)) == (True, ZeroDivisionError)
