@@ -99,7 +99,7 @@ def _sample(patch: Any, to_patch: Any, x: Any, y: Any, out: Any) -> None:
     for i in range(len(out)):
         u, v = a * x[i] + b * y[i] + c, d * x[i] + e * y[i] + f
         u, v = u if u > 0 else f32(0), v if v > 0 else f32(0)
-        u, v = u if u < last_x else last_x, v if v < last_y else last_y  # noqa: FURB136
+        u, v = u if u < last_x else last_x, v if v < last_y else last_y
         column, row = min(np.int32(u), cell_x), min(np.int32(v), cell_y)
         places[i], across[i], out[i] = row * np.int32(width) + column, u - f32(column), v - f32(row)
     flat = patch.ravel()

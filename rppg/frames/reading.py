@@ -13,8 +13,8 @@ from rppg.frames.frame import Frame
 from rppg.frames.source import Source, Span
 from rppg.frames.video import VideoFile
 
-# Enough for decoding to go on during one landmark pass, and 100 MB at 4K.
-FRAMES_AHEAD = 8
+# Decoding goes on while the face models run, for as many frames as hold these pixels: 100 MB.
+PIXELS_AHEAD, FRAMES_AHEAD = 8 * 3840 * 2160, 48
 MAX_FPS = 1000  # past any camera that films faces; catches a rate typed in the wrong unit
 
 
@@ -55,13 +55,14 @@ def takes_fps(path: Path) -> bool:
 
 def read_ahead(source: Source) -> Generator[Frame, None, None]:
     """The source's frames, decoded on another thread."""
-    ready: queue.Queue[Frame | Exception | None] = queue.Queue(FRAMES_AHEAD)
+    ready: queue.Queue[Frame | Exception | None] = queue.Queue(1)
     abandoned = threading.Event()
 
     def decode() -> None:
         try:
             with closing(source.frames()) as frames:
                 for frame in frames:
+                    ready.maxsize = min(FRAMES_AHEAD, max(1, PIXELS_AHEAD // frame.planes[0].size))
                     ready.put(frame)
                     if abandoned.is_set():
                         return

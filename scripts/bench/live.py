@@ -20,12 +20,15 @@ from threadpoolctl import threadpool_limits
 from rppg import synth
 from rppg.live.pulse.follower import Follower
 from rppg.pipeline import analyze_traces
-from scripts.bench.replay import CLOSE_UP, feed, film, one_bed
+from scripts.bench import bank
+from scripts.bench.replay import CLOSE_UP, ceasing, feed, film, one_bed, shown_rates
 
-PARTS = ("cpu", "latency", "rolling", "memory")
+PARTS = ("cpu", "beds", "latency", "rolling", "memory")
 PAGE_POLL_S, PREVIEW_S = 0.25, 0.15
 WARM_UP_S, TIMED_S = 32, 40  # the long window is full after 30 s
+BEDS_WARM_UP_S = 22  # the real clips end after 68 s
 STEP_AT_S, FROM_BPM, TO_BPM, NEAR_BPM = 30.0, 70, 120, 10
+CEASE_AT_S = 16.0
 LOOP_S = 64
 # Analysing everything in eight hours would take two of them, so the memory run does less often
 # what leaves nothing behind but its result.
@@ -45,13 +48,23 @@ def cpu():
             print(f"{title}: {_cpu_share(words, preview)}")
 
 
-def _cpu_share(words, preview):
+def beds():
+    """Four real clips at once, in real time."""
+    videos = sorted(bank.DATA.glob("ubfc/*/vid.mp4"))[:4]
+    if len(videos) < 4:
+        print("The real recordings are not at ../shared/data.")
+        return
+    words = [word for video in videos for word in ("--source", video)]
+    print(f"monitor, four real clips: {_cpu_share(('monitor', *words), False, BEDS_WARM_UP_S)}")
+
+
+def _cpu_share(words, preview, warm_up_s=WARM_UP_S):
     command = [sys.executable, "-m", "rppg", *map(str, words), "--port", "0", "--no-browser"]
     local = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
         try:
             url, process = child.stdout.readline().split()[1], psutil.Process(child.pid)
-            time.sleep(WARM_UP_S)
+            time.sleep(warm_up_s)
             began_s, used_s = time.monotonic(), sum(process.cpu_times()[:2])
             pulses = []
             due_s = {"state": 0.0} | ({"preview.jpg": 0.0} if preview else {})
@@ -62,14 +75,17 @@ def _cpu_share(words, preview):
                 with local.open(url + path) as response:
                     if path == "state":
                         state = json.load(response)
-                        pulses.append(state.get("beds", [state])[0]["pulse"])
+                        pulses.append([bed["pulse"] for bed in state.get("beds", [state])])
             share = (sum(process.cpu_times()[:2]) - used_s) / (time.monotonic() - began_s)
             # On a computer too busy to keep up, the share would flatter.
-            pace = (pulses[-1]["now_s"] - pulses[0]["now_s"]) / TIMED_S
-            shown = np.mean([pulse["fault"] is None for pulse in pulses])
+            now_s = np.array([[pulse["now_s"] for pulse in row] for row in pulses])
+            pace = (now_s[-1] - now_s[0]).min() / TIMED_S
+            faults = [pulse["fault"] and pulse["fault"]["code"] for row in pulses for pulse in row]
+            shown, busy = (faults.count(code) / len(faults) for code in (None, "busy"))
             return (
                 f"{share:.0%} of one core, {process.memory_info().rss / 1e6:.0f} MB"
-                f" (at {pace:.2f} of real time, with a rate {shown:.0%} of the time)"
+                f" (at {pace:.2f} of real time, with a rate {shown:.0%} of the time"
+                f" and too busy {busy:.0%})"
             )
         finally:
             child.send_signal(signal.SIGINT)
@@ -79,7 +95,7 @@ def latency(seeds):
     """On a simulated clock, plus the analysis' own time and the page's wait for its next look."""
     found = {}
     for seed in range(seeds):
-        step_s = STEP_AT_S + 2 * seed / seeds  # at every phase of the short window's period
+        step_s = STEP_AT_S + 2 * seed / seeds  # at every phase of the looks' period
         away_s, back_s = step_s + 14, step_s + 20
         scene = synth.load_scene(
             "demo",
@@ -101,6 +117,11 @@ def latency(seeds):
         while bed.follower.reading()[0] is not None:
             clock.now_s += 0.01
 
+        ceased_s = CEASE_AT_S + 2 * seed / seeds
+        lasting = replace(scene, duration_s=ceased_s + 15, heart_rate_steps=(), absences=())
+        rows, _ = shown_rates(ceasing(lasting, ceased_s))
+        last_rate_s = rows[np.isfinite(rows[:, 1]), 0].max()
+
         def wait_s(after_s, wanted, shown=shown):
             return next((s for s, bpm in shown if s > after_s and wanted(bpm)), np.inf) - after_s
 
@@ -111,6 +132,7 @@ def latency(seeds):
             ),
             "dashes after the face leaves": wait_s(away_s, lambda bpm: bpm is None),
             "heart rate after it returns": wait_s(back_s, bool),
+            "dashes after the pulse ceases": last_rate_s - ceased_s + PAGE_POLL_S,
             "dashes after the camera stalls": clock.now_s - stalled_s + PAGE_POLL_S,
         }.items():
             found.setdefault(name, []).append(value_s)
@@ -177,6 +199,7 @@ class _Remembered:
         later_s = LOOP_S * round((end_s - result.end_s) / LOOP_S)
         return replace(
             result,
+            start_s=result.start_s + later_s,
             end_s=end_s,
             beats=replace(result.beats, time_s=result.beats.time_s + later_s),
             wave=replace(result.wave, time_s=result.wave.time_s + later_s),
@@ -189,7 +212,7 @@ def main(argv) -> None:
     parser.add_argument("--seeds", type=int, default=6, help="people for the latencies")
     parser.add_argument("--hours", type=float, default=8, help="simulated, for memory")
     options = parser.parse_args(argv)
-    runs = cpu, lambda: latency(options.seeds), rolling, lambda: memory(options.hours)
+    runs = cpu, beds, lambda: latency(options.seeds), rolling, lambda: memory(options.hours)
     with threadpool_limits(1):
         for part, run in zip(PARTS, runs, strict=True):
             if options.only in (None, part):

@@ -29,6 +29,13 @@ model.process_video(sys.argv[1])
 wave, time_s = model.bvp()
 numpy.save(sys.argv[2], [time_s, wave])
 """
+OPEN_RPPG_COST = """
+import sys, time, rppg
+model = rppg.Model()
+started_s, used_s = time.perf_counter(), time.process_time()
+model.process_video(sys.argv[1])
+print(time.perf_counter() - started_s, time.process_time() - used_s)
+"""
 
 
 def methods(open_rppg: Path | None) -> dict[str, Method]:
@@ -66,11 +73,22 @@ def _peaks(time_s: Floats, wave: Floats) -> Beats:
     return Beats(beat_s, np.ones(len(beat_s), bool), np.zeros(len(beat_s), bool))
 
 
+def open_rppg_cost_s(environment: Path, video: Path) -> tuple[float, float]:
+    """Seconds on the clock and of the processor for one video, once its model has loaded."""
+    with tempfile.TemporaryDirectory() as folder:
+        wall_s, cpu_s = _run_in(environment, folder, OPEN_RPPG_COST, video).split()[-2:]
+    return float(wall_s), float(cpu_s)
+
+
+def _run_in(environment: Path, folder: str, code: str, *arguments: object) -> bytes:
+    words = [environment.resolve() / "bin" / "python", "-c", code, *map(str, arguments)]
+    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    return subprocess.run(words, cwd=folder, env=clean, check=True, capture_output=True).stdout
+
+
 def _open_rppg(environment: Path, video: Path) -> Beats:
     with tempfile.TemporaryDirectory() as folder:
-        words = [environment.resolve() / "bin" / "python", "-c", OPEN_RPPG, video, "wave.npy"]
-        clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-        subprocess.run(words, cwd=folder, env=clean, check=True, capture_output=True)
+        _run_in(environment, folder, OPEN_RPPG, video, "wave.npy")
         time_s, wave = np.load(Path(folder) / "wave.npy")
     # It repeats frames to reach its own rate.
     time_s, first = np.unique(time_s, return_index=True)
