@@ -6,6 +6,7 @@ from collections import Counter
 from rppg import analyze_traces
 from rppg.live.check.forecast import TITLES, forecast
 from scripts.bench import bank, scenes, table
+from scripts.bench.recorders import FIRST_SEED
 
 SETUP_S, CHECK_S = 26, 60
 VERDICTS = ("hrv", "rate_only", "none")
@@ -19,9 +20,10 @@ def outcome(traces):
 
 def main(argv) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=4, help="people, each through every recorder")
+    parser.add_argument("--seeds", type=int, default=8, help="people, each through every recorder")
+    seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args(argv).seeds)
     videos = sorted(bank.DATA.glob("ubfc/*/vid.mp4"))
-    for person in map(scenes.everyday_person, range(parser.parse_args(argv).seeds)):
+    for person in map(scenes.everyday_person, seeds):
         videos += bank.rendered_together([scenes.through(one, person) for one in scenes.RECORDERS])
     counts = Counter(outcome(bank.traces_of(video)) for video in videos)
     table.header("Forecast", *VERDICTS)

@@ -6,6 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from scripts.bench import bank, scenes, table
+from scripts.bench.refusal import everyday_photographs
 from scripts.bench.replay import shown_rates, true_rates
 
 JUDGED_FROM_S = 15
@@ -45,7 +46,7 @@ def _is_false(alarm, beat_s) -> bool:
 def photographs(count: int) -> None:
     table.header("Recorder", "Photographs", "Ever given a rate")
     for recorder in scenes.RECORDERS:
-        filmed = [scenes.through(recorder, scenes.everyday_photograph(n)) for n in range(count)]
+        filmed = [scenes.through(recorder, scene) for scene in everyday_photographs(count)]
         rates = [shown_rates(bank.clip(scene).traces)[0][:, 1] for scene in filmed]
         table.row(recorder, count, sum(np.isfinite(bpm).any() for bpm in rates))
 

@@ -3,19 +3,25 @@
 import argparse
 
 import rppg
+from rppg.synth import Scene
 from scripts.bench import bank, scenes, table
 from scripts.bench.recorders import FIRST_SEED
 
 WINDOW_S = 10
 
 
+def everyday_photographs(count: int) -> list[Scene]:
+    """Their scenes, rendered through every recorder."""
+    photographs = [scenes.everyday_photograph(FIRST_SEED + index) for index in range(count)]
+    for scene in photographs:
+        bank.rendered_together([scenes.through(recorder, scene) for recorder in scenes.RECORDERS])
+    return photographs
+
+
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--photographs", type=int, default=8)
-    seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args(argv).photographs)
-    photographs = [scenes.everyday_photograph(seed) for seed in seeds]
-    for scene in photographs:
-        bank.rendered_together([scenes.through(recorder, scene) for recorder in scenes.RECORDERS])
+    photographs = everyday_photographs(parser.parse_args(argv).photographs)
     table.header("Recorder", "Clips refused", "Windows refused")
     for recorder in scenes.RECORDERS:
         clips = [bank.clip(scenes.through(recorder, scene)).traces for scene in photographs]
