@@ -33,9 +33,24 @@ def find_beats(time_s: ArrayLike, wave: ArrayLike) -> Beats:
         time_s: Rising sample times, even or not, at least 10 a second. A hole is a gap.
         wave: One value for each time. NaN marks a missing sample.
 
+    Returns:
+        The beats, each with its timing noise. If the wave was so noisy that they had to lean on
+        their neighbours, `smoothed` is true, and `hrv.analyze` gives them a heart rate only.
+
     Raises:
         HrvError: The arrays cannot be used.
         NoPulseError: The wave holds no pulse.
+
+    References:
+        docs/mathematics.md.
+
+    Example:
+        >>> import numpy as np
+        >>> time_s = np.arange(0, 30, 1 / 50)
+        >>> since_beat_s = time_s % 0.8
+        >>> beats = find_beats(time_s, since_beat_s**2 * np.exp(-since_beat_s / 0.08))
+        >>> round(np.median(beats.series().rr_ms))
+        800
     """
     times_s, values = _checked(time_s, wave)
     parts = []

@@ -82,5 +82,5 @@ def join(parts: Sequence[tuple[Window, Beats]]) -> Beats:
         return no_beats()
     rows[0, 2] = False
     spread = float(np.average([beats.timing_sd_spread for _, beats in parts], weights=counts))
-    time_s, usable, after_gap, noise_ms = rows.T
-    return Beats(time_s.round(4), usable > 0, after_gap > 0, noise_ms.round(3), spread, smoothed)
+    usable, after_gap = rows[:, 1] > 0, rows[:, 2] > 0
+    return Beats(rows[:, 0].round(4), usable, after_gap, rows[:, 3].round(3), spread, smoothed)

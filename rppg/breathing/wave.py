@@ -57,7 +57,8 @@ def chest_rows(samples: Samples) -> Samples:
     firsts = np.flatnonzero(np.append(True, (tiles[1:] != tiles[:-1]).any(axis=(1, 2))))
     counts = np.diff(firsts, append=len(rows))
     unchanged_s = rows["time_s"][firsts + counts - 1] - rows["time_s"][firsts]
-    return rows[np.repeat(unchanged_s < FROZEN_S, counts)]
+    moving: Samples = rows[np.repeat(unchanged_s < FROZEN_S, counts)]
+    return moving
 
 
 def stretches(rows: Samples) -> Iterator[Samples]:
@@ -110,7 +111,9 @@ def _camera_mm(steps_mm: Floats) -> Floats:
     room_mm = steps_mm[_ROOM]
     chest_gain, chest_weight = _fit(steps_mm[_CHEST], room_mm, CAMERA_SHARE)
     head_gain, head_weight = _fit(steps_mm[_HEAD], room_mm, SHEET_SHARE)
-    return chest_weight * (head_weight * head_gain + (1 - head_weight) * chest_gain) * room_mm
+    gain = head_weight * head_gain + (1 - head_weight) * chest_gain
+    shake_mm: Floats = chest_weight * gain * room_mm
+    return shake_mm
 
 
 def _fit(steps_mm: Floats, other_mm: Floats, share: tuple[float, float]) -> tuple[Floats, Floats]:

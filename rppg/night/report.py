@@ -70,7 +70,7 @@ def _bed(
     alarms = episodes(night, bed)
 
     def draw(*axes: Axes) -> None:
-        keys = {}
+        keys: dict[str, Any] = {}
         for ax, (key, (name, unit)) in zip(axes, VITALS.items(), strict=True):
             style.dress(ax, y=f"{name}, {unit}")
             style.time_axis(ax, 0, night.duration_s)

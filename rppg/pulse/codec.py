@@ -49,7 +49,7 @@ class KeyFrames:
         if len(at) < MIN_KEY_FRAMES or np.median(np.diff(time_s)) < MIN_KEY_SPACING_S:
             return None
         at = at[(at > 0) & (at < len(tracked) - 1)]
-        green = traces.blocks[tracked[at[:, None] + [-1, 0, 1]]][..., SKIN, 1].mean(axis=2)
+        green = traces.blocks[tracked[at[:, None] + np.arange(-1, 2)]][..., SKIN, 1].mean(axis=2)
         jumps = np.diff(green).mean(axis=0) / max(green.mean(), 1)
         return cls(time_s, 100 * float(np.abs(jumps).max()))
 

@@ -134,9 +134,8 @@ def _shakes(scene: Scene, time_s: Floats) -> Floats:
 
 def _shaken(frame: Plane, shake_px: Floats) -> Plane:
     height, width = len(frame), frame.shape[1] // 3
-    move = cv2.getRotationMatrix2D(
-        (width / 2, height / 2), math.degrees(2 * shake_px[2] / width), 1
-    )
+    turn_deg = math.degrees(2 * shake_px[2] / width)
+    move = np.asarray(cv2.getRotationMatrix2D((width / 2, height / 2), turn_deg, 1), np.float64)
     move[:, 2] += shake_px[:2]
     pixels = frame.reshape(height, width, 3)
     moved = cv2.warpAffine(pixels, move, (width, height), borderMode=cv2.BORDER_REPLICATE)

@@ -4,7 +4,8 @@ import numpy as np
 
 from hrv.arrays import Floats
 from rppg.synth.chance import Chance, ease
-from rppg.synth.heart import Beats, Breathing
+from rppg.synth.heart import Beats
+from rppg.synth.lungs import Breathing
 from rppg.synth.scene import Scene
 
 _OVERLAP = 10  # beats whose tails still count, at the highest rate

@@ -113,6 +113,8 @@ class _View:
         self._head_inside, self._room_inside = self._inside(HEAD), self._inside(ROOM, AROUND_HEAD)
         self._travel_face_px = np.zeros(2)
         self.fast = False
+        self._shifts_px: Floats
+        self._referred_s: float
         self._refer(frame.time_s)
 
     @property

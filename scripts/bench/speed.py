@@ -65,7 +65,7 @@ def real(open_rppg: Path | None) -> None:
         return
 
     def without_numba(video: Path) -> None:
-        with mock.patch("rppg.face.kernels.load_kernels", lambda: None):
+        with mock.patch("rppg.face.kernels.load_kernels", return_value=None):
             rppg.analyze(video)
 
     jobs = {

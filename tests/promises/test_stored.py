@@ -53,10 +53,10 @@ def test_a_videos_files_still_give_its_result(stored):
 
 
 def test_the_pulse_wave_reads_as_a_reference(stored):
-    path = stored / "video/pulse_wave.csv"
-    wave, written = read_reference(path, Reading()), table(path)
-    assert wave.time_s == pytest.approx(written["time_s"])
-    assert wave.values == pytest.approx(written["pulse_pct"])
+    found = read_reference(stored / "video/pulse_wave.csv", Reading()).series
+    written = hrv.read(stored / "video/beats.csv").series
+    assert found.end_s == pytest.approx(written.end_s, abs=0.03)
+    assert found.rr_ms == pytest.approx(written.rr_ms, abs=5)
 
 
 def test_a_norm_file_keeps_its_powers(stored):

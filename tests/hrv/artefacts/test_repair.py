@@ -74,7 +74,7 @@ def test_the_default_gives_textbook_values_for_clean_series(bpm, breaths, rmssd_
     rr_ms = sinus_rhythm(np.random.default_rng(2), bpm=bpm, rmssd_ms=rmssd_ms, breaths=breaths)
     result = hrv.analyze(rr_ms)
     assert result.indices.rmssd_ms == pytest.approx(np.sqrt(np.mean(np.diff(rr_ms) ** 2)))
-    assert not result.warnings
+    assert ["outside the HF band" in text for text in result.warnings] == [True] * (breaths < 9)
 
 
 @pytest.mark.parametrize("rule", RULES)

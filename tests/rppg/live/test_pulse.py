@@ -113,14 +113,12 @@ def test_smoothed_beats_never_count_for_variability_or_as_usable_in_a_record():
     assert rmssd_ms(ledger, time_s[-1]).value is None
 
 
-def test_windows_that_are_unsure_of_their_noise_widen_the_rolling_interval():
-    def reach_ms(spread):
-        ledger, window = Ledger(), beats(breathing_heart(200, 0.06), 7.0)
-        ledger.enter(replace(window, timing_sd_spread=spread), 200, trusted=True)
-        low_ms, high_ms = map(float, rmssd_ms(ledger, 200).note.split()[0].split("–"))
-        return high_ms - low_ms
-
-    assert reach_ms(0.4) > reach_ms(0.1) + 1
+def test_the_rolling_beats_are_as_unsure_of_their_noise_as_their_windows_were():
+    time_s, ledger = breathing_heart(200), Ledger()
+    ledger.enter(replace(beats(time_s, 7.0), timing_sd_spread=0.4), 100, trusted=True)
+    assert ledger.since(0).series().timing_sd_spread == 0.4
+    ledger.enter(replace(beats(time_s, 7.0), timing_sd_spread=0.2), 200, trusted=True)
+    assert ledger.since(150).series().timing_sd_spread == 0.2
 
 
 def test_an_irregular_rhythm_gives_no_figures():

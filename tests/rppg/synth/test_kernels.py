@@ -23,7 +23,8 @@ def made(monkeypatch, twins, scene):
 def test_the_frames_differ_only_by_rounding(monkeypatch, options):
     scene = Scene(width=160, height=122, noise=3, **options)
     apart = made(monkeypatch, array_kernels, scene) - made(monkeypatch, compiled_kernels, scene)
-    assert np.abs(apart).max() <= 5  # older OpenCV errs by a 64th of a pixel, on edges of 255 levels
+    # Older OpenCV errs by a 64th of a pixel, on edges of 255 levels.
+    assert np.abs(apart).max() <= 5
     assert np.abs(apart).mean() < 0.03
 
 
