@@ -3,6 +3,8 @@
 A pixel covers the unit square from its index, so that scaling a map needs no half-pixel shift.
 """
 
+import math
+
 import numpy as np
 
 from hrv.arrays import Floats
@@ -65,5 +67,7 @@ def upright_pose(centre: Floats, face_width_px: float, roll: float) -> Floats:
 
 def distance_px(pose: Floats, other: Floats) -> float:
     """How far apart two poses put the anchors: RMS, in pixels of the aligned face."""
-    moved = ANCHOR_POINTS @ np.linalg.solve(pose, other).T - ANCHOR_POINTS
-    return float(np.sqrt((moved**2).sum(axis=1).mean()))
+    # This runs for every frame, and `np.linalg.solve` would cost more than all the rest of it.
+    (a, b, _), (c, d, _), _ = pose.tolist()
+    moved = np.array([[d, -b], [-c, a]]) @ (other - pose)[:2] @ ANCHOR_POINTS.T
+    return math.sqrt(np.vdot(moved, moved) / len(ANCHOR_POINTS)) / max(abs(a * d - b * c), 1e-12)

@@ -1,19 +1,15 @@
 """From frames to block traces, for a file and for a camera alike."""
 
 import os
-from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import cv2
 import numpy as np
 
 from hrv.addresses import is_address
-from hrv.arrays import Floats
 from hrv.errors import HrvError
 from rppg.face.kernels import load_kernels
 from rppg.face.tracker import FaceTracker
@@ -27,7 +23,6 @@ from rppg.traces.traces import SAMPLE, Samples, Traces, VideoInfo
 
 # Called with the seconds read so far and, where the file says, the seconds in all.
 Progress = Callable[[float, float | None], None]
-FRAMES_BEHIND = 4  # that may wait for their colours to be read
 
 
 class Sampler:
@@ -43,16 +38,15 @@ class Sampler:
 
     def sample(self, frame: Frame) -> Samples:
         """An array of one row, of the type that `Traces.samples` has."""
-        return self.locate(frame)()
-
-    def locate(self, frame: Frame) -> Callable[[], Samples]:
-        """Track the face now, and return the rest of `sample`, which any thread may run."""
         resized = frame.size_px != self._size_px
         self._size_px, self._quarter_turns = frame.size_px, frame.quarter_turns
         row, pose = np.zeros(1, SAMPLE), self._tracker.track(frame)
         row["time_s"], row["after_break"] = frame.time_s, frame.after_break or resized
         row["chest_state"], row["chest_mm"] = self._chest.track(frame, pose)
-        return partial(_with_colours, row, frame, pose)
+        row["key_frame"], row["tiles"] = frame.key_frame, tile_colours(frame)
+        if pose is not None:
+            row["tracked"], row["pose"], row["blocks"] = True, pose[:2], block_colours(frame, pose)
+        return row
 
     def video(self, name: str) -> VideoInfo:
         """What the frames so far have shown about their source."""
@@ -60,13 +54,6 @@ class Sampler:
 
     def close(self) -> None:
         self._tracker.close()
-
-
-def _with_colours(row: Samples, frame: Frame, pose: Floats | None) -> Samples:
-    row["key_frame"], row["tiles"] = frame.key_frame, tile_colours(frame)
-    if pose is not None:
-        row["tracked"], row["pose"], row["blocks"] = True, pose[:2], block_colours(frame, pose)
-    return row
 
 
 def extract_traces(
@@ -109,20 +96,12 @@ def extract_traces(
         return _kept_traces(path, span, fps)
     source = open_source(path, span, fps)
     rows = bytearray()
-    pending: deque[Future[Samples]] = deque()
-    # Decoding, tracking and reading colours each have a thread.
-    with (
-        closing(Sampler()) as sampler,
-        closing(read_ahead(source)) as frames,
-        ThreadPoolExecutor(1) as colours,
-    ):
+    # Decoding has a thread of its own. A third one, for the colours, only waits for Python's lock.
+    with closing(Sampler()) as sampler, closing(read_ahead(source)) as frames:
         for frame in frames:
-            pending.append(colours.submit(sampler.locate(frame)))
-            if len(pending) > FRAMES_BEHIND:
-                rows += pending.popleft().result().tobytes()
+            rows += sampler.sample(frame).tobytes()
             if progress is not None:
                 progress(frame.time_s - source.span.start_s, source.selected_s)
-        rows += b"".join(future.result().tobytes() for future in pending)
         video = sampler.video(source.path.name or source.path.resolve().name)
     samples = np.frombuffer(rows, SAMPLE)
     pixels = len(samples) * video.width_px * video.height_px

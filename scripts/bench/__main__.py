@@ -6,6 +6,7 @@ A part is any module of this folder with a `main(argv)`. Its docstring's first l
 import ast
 import sys
 from importlib import import_module
+from itertools import takewhile
 from pathlib import Path
 
 # An option that only some parts know is passed to just those.
@@ -24,8 +25,8 @@ def find_parts() -> dict[str, str]:
 
 def main(argv: list[str]) -> None:
     known = find_parts()
-    parts = [word for word in argv if word in known]
-    options = [word for word in argv if word not in known]
+    parts = list(takewhile(known.__contains__, argv))  # `speed --only real` names one part
+    options = argv[len(parts) :]
     peers = {}
     for flag in PEERS:
         if flag in options[:-1]:
