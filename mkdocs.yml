@@ -3,7 +3,6 @@ site_name: rppg-hrv
 strict: true
 use_directory_urls: false  # so that the pages open from a folder
 hooks: [scripts/site_hooks.py]
-not_in_nav: figures-to-merge.md
 validation:
   omitted_files: warn
   absolute_links: warn
@@ -55,6 +54,7 @@ nav:
       - glossary.md
   - Video:
       - video.md
+      - breathing.md
       - live.md
       - monitor.md
       - reports.md
