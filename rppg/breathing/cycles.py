@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from hrv.arrays import Bools, Floats, Ints
-from rppg.breathing.wave import RATE_HZ, Wave, left_over_mm
+from rppg.breathing.wave import CODEC_SLACK_MM, RATE_HZ, Wave, left_over_mm
 
 INTERVAL_S = (1.25, 15.0)  # 48 to 4 a minute
 MIN_DEPTH_MM = 0.3  # of a rhythm: flicker and codecs move a still picture by less
@@ -60,11 +60,13 @@ def find_cycles(wave: Wave) -> Cycles | None:
     strokes_mm = rise_mm[peaks] - (rise_mm[begins] + rise_mm[ends]) / 2
     depth_mm = np.clip(strokes_mm, found["prominences"], MAX_DRIFT_GAIN * found["prominences"])
     spans = [slice(begin, end + 1) for begin, end in zip(begins, ends, strict=True)]
-    shared_mm, side_mm = (
+    shared_mm, shaken_mm, side_mm = (
         np.array([_bend_mm(values[span]) for span in spans])
-        for values in (wave.shared_mm, wave.side_mm)
+        for values in (wave.shared_mm, wave.shaken_mm, wave.side_mm)
     )
-    possible = (depth_mm > left_over_mm(shared_mm)) & (side_mm < MAX_SIDEWAYS * depth_mm)
+    # When the whole picture moves, a codec may lead in one part and lag in another.
+    doubt_mm = left_over_mm(shared_mm) + np.minimum(shaken_mm, CODEC_SLACK_MM)
+    possible = (depth_mm > doubt_mm) & (side_mm < MAX_SIDEWAYS * depth_mm)
     possible &= [not wave.jolted[span].any() for span in spans]
     middle_s = (found["left_ips"] + found["right_ips"]) / 2 / RATE_HZ
     scores = _rhythm_scores(middle_s, np.where(possible, depth_mm, 0))

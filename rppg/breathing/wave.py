@@ -19,6 +19,7 @@ FIT_S = 8.0
 # On one sheet with the head or the room, the chest moves as far as they do, give or take errors of
 # measurement. Where it moves further, they only follow its breathing. Each pair bounds a fade.
 RIGID_GAIN = (1.3, 1.7)
+ROOM_GAIN = (2.5, 3.5)  # a codec may hold a plain wall back by half of a small movement
 # Shares of a part's movement that must be explained before it is taken out.
 CAMERA_SHARE, SHEET_SHARE, HEAD_SHARE = (0.15, 0.3), (0.78, 0.88), (0.2, 0.4)
 # Fits are imperfect by this share, and a codec lets each part lag by up to this much.
@@ -35,6 +36,7 @@ class Wave:
     Attributes:
         rise_mm, side_mm: The chest's own movement up, and to the right.
         shared_mm: The rise that was taken out.
+        shaken_mm: The part of that which the room showed too.
         jolted: Where it moved too fast to be followed.
     """
 
@@ -42,6 +44,7 @@ class Wave:
     rise_mm: Floats
     side_mm: Floats
     shared_mm: Floats
+    shaken_mm: Floats
     jolted: Bools
 
 
@@ -84,7 +87,8 @@ def waves(stretch: Samples) -> tuple[Wave, Wave]:
     # Parts × (right, up) × time.
     steps_mm = np.diff(moved_mm, prepend=moved_mm[:, :1]).reshape(len(CHEST_PARTS), 2, -1)
     whole_mm = np.cumsum(steps_mm[_CHEST, 1])
-    steps_mm[_SHAKEN] -= _camera_mm(steps_mm)
+    camera_mm = _camera_mm(steps_mm)
+    steps_mm[_SHAKEN] -= camera_mm
     jolted = np.interp(time_s, seen_s, stretch["chest_state"] == ChestState.JOLTED) > 0
 
     def wave(head_share: tuple[float, float]) -> Wave:
@@ -96,7 +100,7 @@ def waves(stretch: Samples) -> tuple[Wave, Wave]:
         left = np.array([_local(fit**2) for fit in fits])
         own_mm = np.take_along_axis(np.array(fits), left.argmin(axis=0)[None], axis=0)[0]
         side_mm, rise_mm = np.cumsum(own_mm, axis=1)
-        return Wave(time_s, rise_mm, side_mm, whole_mm - rise_mm, jolted)
+        return Wave(time_s, rise_mm, side_mm, whole_mm - rise_mm, np.cumsum(camera_mm[1]), jolted)
 
     return wave(SHEET_SHARE), wave(HEAD_SHARE)
 
@@ -109,19 +113,24 @@ def left_over_mm(shared_mm: Floats) -> Floats:
 def _camera_mm(steps_mm: Floats) -> Floats:
     """The steps of a shaken camera. They are sized on the head, as breaths may keep their time."""
     room_mm = steps_mm[_ROOM]
-    chest_gain, chest_weight = _fit(steps_mm[_CHEST], room_mm, CAMERA_SHARE)
-    head_gain, head_weight = _fit(steps_mm[_HEAD], room_mm, SHEET_SHARE)
+    chest_gain, chest_weight = _fit(steps_mm[_CHEST], room_mm, CAMERA_SHARE, ROOM_GAIN)
+    head_gain, head_weight = _fit(steps_mm[_HEAD], room_mm, SHEET_SHARE, ROOM_GAIN)
     gain = head_weight * head_gain + (1 - head_weight) * chest_gain
     shake_mm: Floats = chest_weight * gain * room_mm
     return shake_mm
 
 
-def _fit(steps_mm: Floats, other_mm: Floats, share: tuple[float, float]) -> tuple[Floats, Floats]:
+def _fit(
+    steps_mm: Floats,
+    other_mm: Floats,
+    share: tuple[float, float],
+    most_gain: tuple[float, float] = RIGID_GAIN,
+) -> tuple[Floats, Floats]:
     """The least-squares gain of one part's steps on another's, and from 0 to 1 how far it holds."""
     together = _local(steps_mm * other_mm)
     gain = np.maximum(together / (_local(other_mm**2) + 1e-12), 0)
     explained = gain * together / (_local(steps_mm**2) + 1e-12)
-    return gain, np.interp(explained, share, (0, 1)) * np.interp(gain, RIGID_GAIN, (1, 0))
+    return gain, np.interp(explained, share, (0, 1)) * np.interp(gain, most_gain, (1, 0))
 
 
 def _local(values: Floats) -> Floats:

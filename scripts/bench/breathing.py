@@ -29,7 +29,7 @@ PHOTOGRAPH_S, PHOTOGRAPH_FPS = 36, 15
 
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=100, help="The method was developed on 0.")
+    parser.add_argument("--seed", type=int, default=200, help="one not used in development")
     table.header("Scene", "Truth", "Found", "Pause, s", "Found, s", "Monitor's alarms")
     for named in scenes(parser.parse_args(argv).seed).values():
         for name, scene in named.items():

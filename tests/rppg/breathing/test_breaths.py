@@ -74,6 +74,11 @@ def test_a_steady_swing_of_one_sheet_is_not_breathing(part, depth_mm):
     assert (result.breaths, result.breaths_unseen) == (None, NO_RHYTHM)
 
 
+def test_a_picture_whose_parts_a_codec_moves_unequally_is_not_breathing():
+    swing_mm = breathing(T, 20, 0.6)
+    assert breaths_of(chest(T, 0.9 * swing_mm, camera_mm=swing_mm)) is None
+
+
 @pytest.mark.parametrize("loss", ["nobody", "frozen", "no frames", "covered"])
 def test_what_cannot_be_seen_is_never_a_pause(loss):
     traces = chest(T, breathing(T, 15, held=(32, 90)))
