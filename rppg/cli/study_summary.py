@@ -120,7 +120,7 @@ def _status(row: Row) -> str:
 
 
 def _earned(row: Row) -> Earned | None:
-    return Earned.of(row.document.get("partial"))
+    return Earned.of(row.document.get("partial"), chest_seen=bool(row.document.get("breaths")))
 
 
 def _partial_cells(row: Row) -> dict[str, Cell]:

@@ -7,10 +7,11 @@ from typing import Any
 
 from hrv.shared.measures import KEYS, METHODS
 from hrv.shared.text import name_and_unit
+from rppg.quality.partial import BREATHING
 from rppg.result import Result
 
 # What a reader looks for. A band is shown from the first spectrum that has it.
-_MAIN = ("rmssd_ms", "sdnn_ms", "sd2_ms", "lf_ms2", "hf_ms2", "breathing_rate_per_min")
+_MAIN = ("rmssd_ms", "sdnn_ms", "sd2_ms", "lf_ms2", "hf_ms2", BREATHING)
 _RATE_KEYS = ("mean_rr_ms", "mean_hr_bpm")
 _NO_REASON = "the beats were not timed well enough"
 
@@ -23,14 +24,16 @@ class Earned:
         values: Those that were earned, other than the heart rate.
         ci95: Their 95 % intervals.
         unavailable: Why the others were not.
+        chest_seen: Whether the chest gave a breathing rate, so that none is missing.
     """
 
     values: dict[str, float]
     ci95: dict[str, tuple[float, float]]
     unavailable: dict[str, str]
+    chest_seen: bool
 
     @classmethod
-    def of(cls, partial: dict[str, Any] | None) -> Earned | None:
+    def of(cls, partial: dict[str, Any] | None, *, chest_seen: bool = False) -> Earned | None:
         """From a result's JSON, which is all that a study keeps. None if nothing was earned."""
         if partial is None:
             return None
@@ -41,11 +44,12 @@ class Earned:
             if value is not None and key not in _RATE_KEYS:
                 values[key] = value
         ci95 = {key: (low, high) for key, (low, high) in partial["ci95"].items()}
-        return cls(values, ci95, partial["unavailable"]) if values else None
+        return cls(values, ci95, partial["unavailable"], chest_seen) if values else None
 
     @classmethod
     def by(cls, result: Result) -> Earned | None:
-        return cls.of(result.partial.to_dict() if result.partial else None)
+        partial = result.partial.to_dict() if result.partial else None
+        return cls.of(partial, chest_seen=result.breaths is not None)
 
     @property
     def main_keys(self) -> list[str]:
@@ -58,7 +62,8 @@ class Earned:
         names: dict[str, list[str]] = {}
         for name in _MAIN:
             keys = _keys(name)
-            if not any(key in self.values for key in keys):
+            given = any(key in self.values for key in keys)
+            if not given and not (name == BREATHING and self.chest_seen):
                 reason = next(filter(None, map(self.unavailable.get, keys)), _NO_REASON)
                 shown = name_and_unit(name)[0]
                 names.setdefault(reason, []).append(shown if shown.isupper() else shown.lower())

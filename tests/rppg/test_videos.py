@@ -88,6 +88,8 @@ def test_real_compressed_video_gives_beats_and_sdnn_but_no_rmssd(shared_data, su
     assert score_beats(result.beats, true_s).f1 > 0.95
     low_ms, high_ms = result.partial.ci95["sdnn_ms"]
     assert low_ms < exact_indices(true_s, artefacts="cautious").sdnn_ms < high_ms
+    assert "from the chest" in (page := rppg.report_html(result))
+    assert "No breathing rate" not in page
 
 
 @pytest.mark.parametrize(("name", "bpm"), [("light_skin", 53), ("dark_skin", 55.5)])
