@@ -92,6 +92,20 @@ def fit_beats(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) -> Beat
     return _fit_of(model, beats, variance_s2, smoothed=smoothed)
 
 
+def retimed(fit: BeatFit, wave: Floats, seen: Bools, rate_hz: float) -> BeatFit:
+    """The same beats, each timed freely on another wave of the same pulse."""
+    model = BeatModel(wave, seen, rate_hz, float(np.median(np.diff(fit.time_s))), TIMING_HZ)
+    steps = np.round(np.clip(fit.time_s, 0, (len(wave) - 1) / rate_hz) * model.fine_hz)
+    beats = Placement.at(steps.astype(np.intp), fit.opens)
+    for _ in range(ROUNDS):
+        model.learn(beats)
+    for _ in range(ROUNDS):
+        beats = time_beats(model, beats, change_sd_s=LEARNING_CHANGE_SHARE * model.period_s)
+        model.learn(beats)
+    beats, noise_gain = foot_times(model, time_beats(model, beats, change_sd_s=None, passes=2))
+    return _fit_of(model, beats, noise_gain * _variance_s2(model, beats), smoothed=False)
+
+
 def _fit_of(model: BeatModel, beats: Placement, variance_s2: Floats, *, smoothed: bool) -> BeatFit:
     evidence = float(model.overlap()[0]) + 1e-9
     return BeatFit(

@@ -20,6 +20,7 @@ from rppg.methods.outcome import Outcome
 from rppg.pulse.candidates import RATE_BAND_HZ, candidates, skin_colour
 from rppg.pulse.codec import codec_doubt, stepping
 from rppg.pulse.life import LifeTest, SignsOfLife, in_the_skin
+from rppg.pulse.nod import nod_variance_s2
 from rppg.pulse.signals import Signals
 from rppg.pulse.wave import PulseWave, no_wave
 from rppg.pulse.weights import BandFit, Mix
@@ -33,7 +34,7 @@ SHAPE_ROUNDS = 2
 LOWEST_EDGE = 0.55
 UPPER_EDGES = (1.55, 3.5)
 HIGHEST_EDGE_HZ = 5.5
-FRAME_TIME_SPREAD = 0.5  # relative error of the noise, where poor frame times make all of it
+ADDED_SPREAD = 0.5  # relative error of the noise, where frame times or the nod make all of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,8 @@ def _measure(traces: Traces) -> _Piece | None:
 
     # Taken before the wave is fitted to its own beats, which makes any rhythm clearer.
     clarity = path.clarity
-    bands = [BandFit(signals, band_hz) for band_hz in _bands_hz(path.rate_hz[seen], rate_hz)]
+    bands_hz = _bands_hz(path.rate_hz[seen], rate_hz)
+    bands = [BandFit(signals, band_hz) for band_hz in bands_hz]
     green = colour[:, 1]
     wave = wave * (green @ path.carrier()) / (wave @ path.carrier())
     wave += band_pass(green, (RATE_BAND_HZ[1], PULSE_BAND_HZ[1]), rate_hz)
@@ -89,7 +91,8 @@ def _measure(traces: Traces) -> _Piece | None:
         present = in_the_skin(pulse, colour, present, rate_hz)
         if present.sum() < MIN_DURATION_S * rate_hz:
             return None
-        parts, mixes = zip(*(band.predict(pulse * present) for band in bands), strict=True)
+        target = pulse * present
+        parts, mixes = zip(*(band.predict(target) for band in bands), strict=True)
         wave = np.sum(parts, axis=0)
         path = follow_rate(wave, present, rate_hz)
     if (fit := fit_beats(wave, present, rate_hz, path)) is None:
@@ -97,21 +100,22 @@ def _measure(traces: Traces) -> _Piece | None:
     beats, stepped = select_beats(fit, signals.time_s, present), stepping(traces)
     if not (len(beats) and is_rhythm(fit, clarity, seen.sum() / rate_hz, stepped)):
         return None
-    beats = _with_recorder_doubt(beats, stepped, traces.video)
+    nod_ms2 = 1e6 * nod_variance_s2(signals, target, bands_hz, fit, present)
+    beats = _with_hidden_noise(beats, stepped, traces.video, nod_ms2)
     return _Piece(signals.time_s[seen], wave[seen], mixes, beats, life.strength_pct)
 
 
-def _with_recorder_doubt(beats: Beats, stepped: float, video: VideoInfo) -> Beats:
-    """Add the noise that the wave cannot show: a codec's, and that of the frames' times."""
+def _with_hidden_noise(beats: Beats, stepped: float, video: VideoInfo, nod_ms2: float) -> Beats:
+    """Add the noise that the wave cannot show: a codec's, the nod's, and that of frame times."""
     assert beats.timing_sd_ms is not None
     factor, spread = codec_doubt(stepped, video.bits_per_pixel)
     # Smoothing has taken much of a codec's extra noise out again.
     wave_ms2 = (beats.timing_sd_ms * (1 if beats.smoothed else factor)) ** 2
     # The frames' error is only known to lie between none and its stated size.
-    frames_ms2 = video.time_error_sd_ms**2 / 2
-    frames_share = frames_ms2 / (frames_ms2 + np.median(wave_ms2) + 1e-30)
-    spread = math.hypot(beats.timing_sd_spread, spread, FRAME_TIME_SPREAD * frames_share)
-    return replace(beats, timing_sd_ms=np.sqrt(wave_ms2 + frames_ms2), timing_sd_spread=spread)
+    added_ms2 = video.time_error_sd_ms**2 / 2 + nod_ms2
+    added_share = added_ms2 / (added_ms2 + np.median(wave_ms2) + 1e-30)
+    spread = math.hypot(beats.timing_sd_spread, spread, ADDED_SPREAD * added_share)
+    return replace(beats, timing_sd_ms=np.sqrt(wave_ms2 + added_ms2), timing_sd_spread=spread)
 
 
 def _find_rate(signals: Signals, colour: Floats) -> tuple[Floats, RatePath, SignsOfLife]:

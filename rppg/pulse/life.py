@@ -43,7 +43,7 @@ MIN_SKEW = 0.09
 MAX_STEADINESS, WANDERING_CLARITY = 0.7, 0.75
 # A rhythm belongs to the key frames when it keeps step with one of their first overtones, and
 # their jump could make this share of it. An upstroke that falls on them makes about 0.2.
-MAX_KEY_OVERTONE, MIN_KEY_LOCK, MAX_KEY_SHARE = 4, 0.5, 0.4
+MAX_KEY_OVERTONE, MIN_KEY_LOCK, MAX_KEY_SHARE = 4, 0.5, 0.6
 # The lamp or the head is a pacemaker when it keeps a rhythm this clear and this large. The nod
 # of each heartbeat and the pulse of a bare shoulder are far smaller.
 PACEMAKER_CLARITY = 0.8
@@ -52,8 +52,13 @@ PACEMAKER_MOTION_PX = 0.3
 # A codec makes overtones of a pacemaker, in any colour.
 LOCKED_MULTIPLES = (1, 2, 3)
 MAX_LOCK = 0.7
-# Less of a lock is enough where the rhythm shows around the face as well.
-MAX_LOCK_IN_SURROUND = 0.45
+# Less of a lock or a jump is enough where the rhythm shows around the face as well.
+MAX_LOCK_IN_SURROUND, MAX_KEY_SHARE_IN_SURROUND = 0.45, 0.4
+# A codec also blends a pacemaker and its key frames into a rhythm that passes from one to the
+# other, and keeps step with neither. Such a blend is less clear than this.
+BLEND_CLARITY = 0.75
+# So is what it makes of a sway, which is larger around the face than real faces have shown.
+MAX_UNCLEAR_SURROUND_SHARE = 1.3
 # A lamp that drifts has no clear rhythm of its own. It is still the cause of one that holds this
 # share of the room's changes, and is this large there beside its size in the skin. With no room in
 # view the face's surround stands in, which has some pulse of its own.
@@ -72,13 +77,14 @@ class SignsOfLife:
         red_share, blue_share: The change in those colours over that in green.
         tint: How far their sum stays under that of a colourless change.
         agreement: Share of the skin blocks that darken together.
-        lock: How fixed its phase is to a lamp's or a swing's, from 0 to 1.
+        lock: How fixed its phase is to a lamp's or a swing's, from 0 to 1; 0 without either.
         in_the_light: Whether the room's light has the same rhythm.
         over_luma: How far red or blue passes its share in a change of luma alone.
         surround_share: The change around the face over that in the skin.
         skew: The second harmonic's part that steepens the rise, over the fundamental.
         wanders: Whether its rate is clear and yet not constant.
         key_share: How much of it the key frames could make; 0 unless it keeps step with them.
+        unclear: Whether it is too unclear to rule out a codec's blend of other rhythms.
     """
 
     strength_pct: float
@@ -93,15 +99,23 @@ class SignsOfLife:
     skew: float
     wanders: bool
     key_share: float
+    unclear: bool
 
     @property
     def alive(self) -> bool:
         """Whether it is like a pulse, and in step with neither the room nor the codec."""
-        max_lock = MAX_LOCK if self.surround_share < MAX_SURROUND_SHARE else MAX_LOCK_IN_SURROUND
-        own_rhythm = (
-            self.lock < max_lock and self.key_share < MAX_KEY_SHARE and not self.in_the_light
-        )
-        return own_rhythm and (self.like_blood or self._like_flattened_blood)
+        return self._own_rhythm and (self.like_blood or self._like_flattened_blood)
+
+    @property
+    def _own_rhythm(self) -> bool:
+        if self.in_the_light:
+            return False
+        if self.surround_share < MAX_SURROUND_SHARE:
+            return self.lock < MAX_LOCK and self.key_share < MAX_KEY_SHARE
+        if self.unclear:
+            alone = self.lock == self.key_share == 0
+            return alone and self.surround_share < MAX_UNCLEAR_SURROUND_SHARE
+        return self.lock < MAX_LOCK_IN_SURROUND and self.key_share < MAX_KEY_SHARE_IN_SURROUND
 
     @property
     def like_blood(self) -> bool:
@@ -188,6 +202,7 @@ class LifeTest:
             skew=self._skew(path),
             wanders=path.clarity > WANDERING_CLARITY and steadiness < MAX_STEADINESS,
             key_share=self._key_share(path, 100 * green),
+            unclear=path.clarity < BLEND_CLARITY,
         )
 
     def _in_the_light(self, turning: NDArray[np.complex128], in_skin: float) -> bool:

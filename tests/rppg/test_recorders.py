@@ -39,6 +39,22 @@ def test_a_swaying_photograph_under_a_flickering_lamp_gets_no_rate(tmp_path, rec
     assert (result.quality.verdict, result.quality.reasons[0].code) == ("none", "no_pulse")
 
 
+def test_a_blend_of_a_lamp_and_key_frames_gets_no_rate(tmp_path):
+    """The lamp flickers 69 times a minute, and key frames come 60 times."""
+    render(scenes.through("phone", scenes.everyday_photograph(1003)), tmp_path / "a.mkv")
+    assert rppg.analyze(tmp_path / "a.mkv").quality.verdict == "none"
+
+
+def test_an_unpunctual_nod_counts_as_timing_noise(tmp_path):
+    """On the darkest skin the weights lean on the nod, and the wave alone states a third of it."""
+    scene = replace(scenes.everyday_person(1002), expressions_per_min=0)
+    result, truth = filmed(tmp_path, "light compression", scene, 40)
+    error_ms = score_beats(result.beats, truth.time_s).usable_errors_ms.std() / np.sqrt(2)
+    assert error_ms > 12
+    assert result.quality.timing_sd_ms == pytest.approx(error_ms, rel=0.5)
+    assert result.hrv is None
+
+
 def flattened(traces):
     """Only the brightness changes, as after strong denoising."""
     blocks = traces.blocks
