@@ -20,7 +20,7 @@ from rppg.methods.outcome import Outcome
 from rppg.pulse.candidates import RATE_BAND_HZ, candidates, skin_colour
 from rppg.pulse.codec import codec_doubt, stepping
 from rppg.pulse.life import LifeTest, SignsOfLife, in_the_skin
-from rppg.pulse.nod import nod_variance_s2
+from rppg.pulse.nod import NodNoise, nod_noise
 from rppg.pulse.signals import Signals
 from rppg.pulse.wave import PulseWave, no_wave
 from rppg.pulse.weights import BandFit, Mix
@@ -100,22 +100,24 @@ def _measure(traces: Traces) -> _Piece | None:
     beats, stepped = select_beats(fit, signals.time_s, present), stepping(traces)
     if not (len(beats) and is_rhythm(fit, clarity, seen.sum() / rate_hz, stepped)):
         return None
-    nod_ms2 = 1e6 * nod_variance_s2(signals, target, bands_hz, fit, present)
-    beats = _with_hidden_noise(beats, stepped, traces.video, nod_ms2)
+    nod = nod_noise(signals, target, bands_hz, fit, present)
+    beats = _with_hidden_noise(beats, stepped, traces.video, nod)
     return _Piece(signals.time_s[seen], wave[seen], mixes, beats, life.strength_pct)
 
 
-def _with_hidden_noise(beats: Beats, stepped: float, video: VideoInfo, nod_ms2: float) -> Beats:
+def _with_hidden_noise(beats: Beats, stepped: float, video: VideoInfo, nod: NodNoise) -> Beats:
     """Add the noise that the wave cannot show: a codec's, the nod's, and that of frame times."""
     assert beats.timing_sd_ms is not None
     factor, spread = codec_doubt(stepped, video.bits_per_pixel)
     # Smoothing has taken much of a codec's extra noise out again.
     wave_ms2 = (beats.timing_sd_ms * (1 if beats.smoothed else factor)) ** 2
     # The frames' error is only known to lie between none and its stated size.
-    added_ms2 = video.time_error_sd_ms**2 / 2 + nod_ms2
-    added_share = added_ms2 / (added_ms2 + np.median(wave_ms2) + 1e-30)
-    spread = math.hypot(beats.timing_sd_spread, spread, ADDED_SPREAD * added_share)
-    return replace(beats, timing_sd_ms=np.sqrt(wave_ms2 + added_ms2), timing_sd_spread=spread)
+    frames_ms2 = video.time_error_sd_ms**2 / 2
+    doubt_ms2 = frames_ms2 + nod.most_ms2
+    doubt_share = doubt_ms2 / (doubt_ms2 + np.median(wave_ms2) + 1e-30)
+    spread = math.hypot(beats.timing_sd_spread, spread, ADDED_SPREAD * doubt_share)
+    noise_ms = np.sqrt(wave_ms2 + frames_ms2 + nod.likely_ms2)
+    return replace(beats, timing_sd_ms=noise_ms, timing_sd_spread=spread)
 
 
 def _find_rate(signals: Signals, colour: Floats) -> tuple[Floats, RatePath, SignsOfLife]:
