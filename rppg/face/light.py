@@ -144,9 +144,15 @@ def _square_view(centre_px: Floats, width_px: float, roll: float, side_px: int) 
 
 
 def _cut(rgb: Plane, view: Floats, side_px: int, border: int) -> Plane:
-    """A model's input, from 0 to 1."""
-    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    square = cv2.warpAffine(rgb, view, (side_px, side_px), flags=flags, borderMode=border)
+    """A model's input, from 0 to 1.
+
+    MediaPipe samples in fixed point, at 32nds of a pixel. Newer OpenCV's `warpAffine` is finer,
+    which moves the landmarks by enough to change a close decision in tracking.
+    """
+    steps = np.arange(side_px)[:, None]
+    places_px = (steps * view[:, 0] + steps[..., None] * view[:, 1] + view[:, 2]).astype(np.float32)
+    whole, fraction = cv2.convertMaps(places_px[..., 0], places_px[..., 1], cv2.CV_16SC2)
+    square = cv2.remap(rgb, whole, fraction, cv2.INTER_LINEAR, borderMode=border)
     return square.astype(np.float32) / 255
 
 

@@ -41,7 +41,7 @@ def test_the_landmarks_are_mediapipes(engine):
     with closing(load_models("mediapipe")) as theirs, closing(load_models(engine)) as ours:
         for face in [portrait(**scene) for scene in SCENES]:
             for _ in range(2):  # found by the detector, then followed
-                assert ours.anchors(face) == pytest.approx(theirs.anchors(face), abs=0.3)
+                assert ours.anchors(face) == pytest.approx(theirs.anchors(face), abs=0.05)
             assert (ours.anchors(room), theirs.anchors(room)) == (None, None)
 
 
@@ -55,7 +55,7 @@ def test_the_detections_are_mediapipes():
             assert len(found) == len(expected) == count
             for face, other in zip(found, expected, strict=True):
                 assert face.score == pytest.approx(other.score, abs=0.02)
-                assert face.points_px == pytest.approx(other.points_px, abs=0.3)
+                assert face.points_px == pytest.approx(other.points_px, abs=0.05)
 
 
 def test_the_heart_rate_of_a_real_video_is_the_same(shared_data, monkeypatch):
