@@ -220,7 +220,7 @@ def analyze_traces(
         deciding.append(rules.irregular(analysis))
     slow = None
     if objection:
-        why = rules.against_slow_indices(analysis, conditions.face_s)
+        why = rules.against_slow_indices(judge, analysis, conditions.face_s)
         if method == "published":
             why = "the published method cannot say how sure its indices are"
         slow = Partial.nothing(why) if why else Partial.of(analysis)

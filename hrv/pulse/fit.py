@@ -92,9 +92,11 @@ def fit_beats(wave: Floats, seen: Bools, rate_hz: float, path: RatePath) -> Beat
     return _fit_of(model, beats, variance_s2, smoothed=smoothed)
 
 
-def retimed(fit: BeatFit, wave: Floats, seen: Bools, rate_hz: float) -> BeatFit:
+def retimed(
+    fit: BeatFit, wave: Floats, seen: Bools, rate_hz: float, fine_hz: float = TIMING_HZ
+) -> BeatFit:
     """The same beats, each timed freely on another wave of the same pulse."""
-    model = BeatModel(wave, seen, rate_hz, float(np.median(np.diff(fit.time_s))), TIMING_HZ)
+    model = BeatModel(wave, seen, rate_hz, float(np.median(np.diff(fit.time_s))), fine_hz)
     steps = np.round(np.clip(fit.time_s, 0, (len(wave) - 1) / rate_hz) * model.fine_hz)
     beats = Placement.at(steps.astype(np.intp), fit.opens)
     for _ in range(ROUNDS):

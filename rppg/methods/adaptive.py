@@ -19,6 +19,7 @@ from hrv.pulse.windows import join, no_beats, windows
 from rppg.methods.outcome import Outcome
 from rppg.pulse.candidates import RATE_BAND_HZ, candidates, skin_colour
 from rppg.pulse.codec import codec_doubt, stepping
+from rppg.pulse.halves import halves_correlation
 from rppg.pulse.life import LifeTest, SignsOfLife, in_the_skin
 from rppg.pulse.nod import NodNoise, nod_noise
 from rppg.pulse.signals import Signals
@@ -44,6 +45,7 @@ class _Piece:
     mixes: tuple[Mix, ...]
     beats: Beats
     strength_pct: float
+    halves_correlation: float | None
 
 
 def adaptive(traces: Traces) -> Outcome:
@@ -64,7 +66,9 @@ def adaptive(traces: Traces) -> Outcome:
         pieces[-1].mixes,
     )
     strength_pct = float(np.average([piece.strength_pct for piece in pieces], weights=counts))
-    return Outcome(wave, join([(span, piece.beats) for span, piece in found]), strength_pct)
+    judged = [piece.halves_correlation for piece in pieces if piece.halves_correlation is not None]
+    beats = join([(span, piece.beats) for span, piece in found])
+    return Outcome(wave, beats, strength_pct, float(np.mean(judged)) if judged else None)
 
 
 def _measure(traces: Traces) -> _Piece | None:
@@ -102,7 +106,8 @@ def _measure(traces: Traces) -> _Piece | None:
         return None
     nod = nod_noise(signals, target, bands_hz, fit, present)
     beats = _with_hidden_noise(beats, stepped, traces.video, nod)
-    return _Piece(signals.time_s[seen], wave[seen], mixes, beats, life.strength_pct)
+    halves = halves_correlation(signals, target, bands_hz, fit, present)
+    return _Piece(signals.time_s[seen], wave[seen], mixes, beats, life.strength_pct, halves)
 
 
 def _with_hidden_noise(beats: Beats, stepped: float, video: VideoInfo, nod: NodNoise) -> Beats:

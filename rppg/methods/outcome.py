@@ -12,8 +12,10 @@ class Outcome:
 
     Attributes:
         strength_pct: RMS of the pulse in the skin's green.
+        halves_correlation: Of smoothed beats, how alike they vary on the two sides of the face.
     """
 
     wave: PulseWave
     beats: Beats
     strength_pct: float | None = None
+    halves_correlation: float | None = None

@@ -24,6 +24,8 @@ MAX_TIMING_SD_MS = 12.0
 MAX_DOUBT_MS = 5.0
 MAX_DOUBT_SHARE = 0.25
 MAX_LOST_SHARE = 0.35
+# Real faces gave about 0.9 even when heavily compressed, and swings that were mostly noise 0.5.
+MIN_HALVES_CORRELATION = 0.7
 # Beats of two methods that give rates this close are of the same rhythm.
 SAME_RATE_SHARE = 0.05
 
@@ -121,8 +123,11 @@ def against_hrv(outcome: Outcome, analysis: Analysis, face_s: float) -> Reason |
     return too_noisy if (high_ms - low_ms) / 2 > allowed_ms else None
 
 
-def against_slow_indices(analysis: Analysis, face_s: float) -> str | None:
+def against_slow_indices(outcome: Outcome, analysis: Analysis, face_s: float) -> str | None:
     """Why beats that give no RMSSD give no slower index either, if that is so."""
+    halves = outcome.halves_correlation
+    if outcome.beats.smoothed and halves is not None and halves < MIN_HALVES_CORRELATION:
+        return "the two sides of the face disagree, so what varies may be timing noise"
     if analysis.doubt == "irregular":
         return "the rhythm is irregular, or the beats are too noisy to show that it is not"
     if analysis.doubt or analysis.artefacts.share > ARTEFACT_WARNING_SHARE:

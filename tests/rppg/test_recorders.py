@@ -55,6 +55,15 @@ def test_an_unpunctual_nod_counts_as_timing_noise(tmp_path):
     assert result.hrv is None
 
 
+def test_smoothed_noise_is_not_given_as_sdnn(tmp_path):
+    """In the darkest skin, these smoothed beats vary three times as much as the heart does."""
+    truth = render(replace(scenes.everyday_person(5014), crf=12), tmp_path / "a.mkv")
+    result = rppg.analyze(tmp_path / "a.mkv")
+    assert result.heart_rate_bpm == pytest.approx(truth.heart_rate_bpm, abs=1)
+    assert result.partial.ci95 == {}
+    assert "sides of the face" in result.partial.unavailable["sdnn_ms"]
+
+
 def flattened(traces):
     """Only the brightness changes, as after strong denoising."""
     blocks = traces.blocks
