@@ -49,8 +49,8 @@ MAX_KEY_OVERTONE, MIN_KEY_LOCK, MAX_KEY_SHARE = 4, 0.5, 0.6
 PACEMAKER_CLARITY = 0.8
 PACEMAKER_LIGHT_PCT = 0.03
 PACEMAKER_MOTION_PX = 0.3
-# A codec makes overtones of a pacemaker, in any colour.
-LOCKED_MULTIPLES = (1, 2, 3)
+# A codec makes overtones of a pacemaker, in any colour, and may follow only every other cycle.
+LOCKED_MULTIPLES = (0.5, 1, 2, 3)
 MAX_LOCK = 0.7
 # Less of a lock or a jump is enough where the rhythm shows around the face as well.
 MAX_LOCK_IN_SURROUND, MAX_KEY_SHARE_IN_SURROUND = 0.45, 0.4
