@@ -16,6 +16,7 @@ FROZEN_S = 5.0  # a codec may repeat a still picture, but hardly for this long
 MIN_STRETCH_S = 5.0
 SMOOTHING_S = 0.2  # SD of a Gaussian that keeps 70 % at 40 a minute, and little of a heartbeat
 FIT_S = 8.0
+SHEET_S = 32.0  # a photograph is one sheet throughout; a living head keeps step only for a while
 # On one sheet with the head or the room, the chest moves as far as they do, give or take errors of
 # measurement. Where it moves further, they only follow its breathing. Each pair bounds a fade.
 RIGID_GAIN = (1.3, 1.7)
@@ -91,10 +92,11 @@ def waves(stretch: Samples) -> tuple[Wave, Wave]:
     steps_mm[_SHAKEN] -= camera_mm
     jolted = np.interp(time_s, seen_s, stretch["chest_state"] == ChestState.JOLTED) > 0
 
-    def wave(head_share: tuple[float, float]) -> Wave:
+    def wave(head_share: tuple[float, float], lasting_s: float) -> Wave:
         chest_mm = steps_mm[_CHEST]
         fits = [
-            chest_mm - np.multiply(*_fit(chest_mm, head_mm, head_share)) * head_mm
+            chest_mm
+            - np.multiply(*_fit(chest_mm, head_mm, head_share, lasting_s=lasting_s)) * head_mm
             for head_mm in steps_mm[[_HEAD, _WITH_HEAD]]
         ]
         left = np.array([_local(fit**2) for fit in fits])
@@ -102,7 +104,7 @@ def waves(stretch: Samples) -> tuple[Wave, Wave]:
         side_mm, rise_mm = np.cumsum(own_mm, axis=1)
         return Wave(time_s, rise_mm, side_mm, whole_mm - rise_mm, np.cumsum(camera_mm[1]), jolted)
 
-    return wave(SHEET_SHARE), wave(HEAD_SHARE)
+    return wave(SHEET_SHARE, SHEET_S), wave(HEAD_SHARE, FIT_S)
 
 
 def left_over_mm(shared_mm: Floats) -> Floats:
@@ -125,14 +127,18 @@ def _fit(
     other_mm: Floats,
     share: tuple[float, float],
     most_gain: tuple[float, float] = RIGID_GAIN,
+    lasting_s: float = FIT_S,
 ) -> tuple[Floats, Floats]:
     """The least-squares gain of one part's steps on another's, and from 0 to 1 how far it holds."""
     together = _local(steps_mm * other_mm)
     gain = np.maximum(together / (_local(other_mm**2) + 1e-12), 0)
-    explained = gain * together / (_local(steps_mm**2) + 1e-12)
+    fitted, whole = gain * together, _local(steps_mm**2) + 1e-12
+    explained = fitted / whole
+    if lasting_s > FIT_S:
+        explained = np.minimum(explained, _local(fitted, lasting_s) / _local(whole, lasting_s))
     return gain, np.interp(explained, share, (0, 1)) * np.interp(gain, most_gain, (1, 0))
 
 
-def _local(values: Floats) -> Floats:
-    mean: Floats = uniform_filter1d(values, round(FIT_S * RATE_HZ), mode="reflect")
+def _local(values: Floats, span_s: float = FIT_S) -> Floats:
+    mean: Floats = uniform_filter1d(values, round(span_s * RATE_HZ), mode="reflect")
     return mean

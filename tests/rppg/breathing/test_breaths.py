@@ -74,6 +74,14 @@ def test_a_steady_swing_of_one_sheet_is_not_breathing(part, depth_mm):
     assert (result.breaths, result.breaths_unseen) == (None, NO_RHYTHM)
 
 
+def test_a_head_that_rises_with_the_chest_but_also_nods_by_itself_hides_no_breath():
+    traces = chest(T, 0, body_mm=breathing(T, 12, 1.2))
+    nods_mm = sum(np.exp(-(((T - at_s) / 0.5) ** 2)) for at_s in range(4, 90, 16))
+    traces.samples["chest_mm"][:, 2:4, 1] += nods_mm[:, None]
+    breaths = breaths_of(traces)
+    assert (len(breaths.time_s), round(breaths.rate_per_min)) == (18, 12)
+
+
 def test_a_picture_whose_parts_a_codec_moves_unequally_is_not_breathing():
     swing_mm = breathing(T, 20, 0.6)
     assert breaths_of(chest(T, 0.9 * swing_mm, camera_mm=swing_mm)) is None
