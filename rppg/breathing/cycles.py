@@ -11,6 +11,7 @@ from rppg.breathing.wave import CODEC_SLACK_MM, RATE_HZ, Wave, left_over_mm
 INTERVAL_S = (1.25, 15.0)  # 48 to 4 a minute
 MIN_DEPTH_MM = 0.3  # of a rhythm: flicker and codecs move a still picture by less
 MAX_SIDEWAYS = 1.5  # times its depth; what moves further to the side is sway
+MM_PER_LIGHT_PCT = 0.1  # a lamp that swells moves the shadows, which can look like this much rise
 MAX_DRIFT_GAIN = 1.5
 # A stroke lasts for as long as the chest keeps this share of its speed at mid-stroke.
 STROKE_SPEED_SHARE = 0.25
@@ -60,12 +61,13 @@ def find_cycles(wave: Wave) -> Cycles | None:
     strokes_mm = rise_mm[peaks] - (rise_mm[begins] + rise_mm[ends]) / 2
     depth_mm = np.clip(strokes_mm, found["prominences"], MAX_DRIFT_GAIN * found["prominences"])
     spans = [slice(begin, end + 1) for begin, end in zip(begins, ends, strict=True)]
-    shared_mm, shaken_mm, side_mm = (
-        np.array([_bend_mm(values[span]) for span in spans])
-        for values in (wave.shared_mm, wave.shaken_mm, wave.side_mm)
+    shared_mm, shaken_mm, side_mm, light_pct = (
+        np.array([_bend(values[span]) for span in spans])
+        for values in (wave.shared_mm, wave.shaken_mm, wave.side_mm, wave.light_pct)
     )
     # When the whole picture moves, a codec may lead in one part and lag in another.
     doubt_mm = left_over_mm(shared_mm) + np.minimum(shaken_mm, CODEC_SLACK_MM)
+    doubt_mm += MM_PER_LIGHT_PCT * light_pct
     possible = (depth_mm > doubt_mm) & (side_mm < MAX_SIDEWAYS * depth_mm)
     possible &= [not wave.jolted[span].any() for span in spans]
     middle_s = (found["left_ips"] + found["right_ips"]) / 2 / RATE_HZ
@@ -105,9 +107,9 @@ def _stroke(step_mm: Floats, middle: int) -> tuple[int, int]:
     return int(slow[slow < middle].max(initial=first)), int(slow[slow > middle].min(initial=last))
 
 
-def _bend_mm(values_mm: Floats) -> float:
-    """How far a movement strays from the straight line between its ends."""
-    return float(np.ptp(values_mm - np.linspace(values_mm[0], values_mm[-1], len(values_mm))))
+def _bend(values: Floats) -> float:
+    """How far the values stray from the straight line between their ends."""
+    return float(np.ptp(values - np.linspace(values[0], values[-1], len(values))))
 
 
 def _rhythm_scores(time_s: Floats, depth_mm: Floats) -> Floats:

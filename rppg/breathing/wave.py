@@ -25,7 +25,8 @@ ROOM_GAIN = (2.5, 3.5)  # a codec may hold a plain wall back by half of a small 
 CAMERA_SHARE, SHEET_SHARE, HEAD_SHARE = (0.15, 0.3), (0.78, 0.88), (0.2, 0.4)
 # Fits are imperfect by this share, and a codec lets each part lag by up to this much.
 LEFT_OVER_SHARE, CODEC_SLACK_MM = 0.12, 0.4
-ROW = np.dtype([(name, SAMPLE[name]) for name in ("time_s", "chest_state", "chest_mm")])
+CHEST_FIELDS = [(name, SAMPLE[name]) for name in ("time_s", "chest_state", "chest_mm")]
+ROW = np.dtype([*CHEST_FIELDS, ("light_pct", np.float64)])
 _CHEST, _HEAD, _WITH_HEAD, _ROOM = map(CHEST_PARTS.index, ("chest", "head", "with_head", "room"))
 _SHAKEN = [_CHEST, _HEAD, _WITH_HEAD]
 
@@ -38,6 +39,7 @@ class Wave:
         rise_mm, side_mm: The chest's own movement up, and to the right.
         shared_mm: The rise that was taken out.
         shaken_mm: The part of that which the room showed too.
+        light_pct: The whole picture's brightness, in steps of one percent from no fixed level.
         jolted: Where it moved too fast to be followed.
     """
 
@@ -46,6 +48,7 @@ class Wave:
     side_mm: Floats
     shared_mm: Floats
     shaken_mm: Floats
+    light_pct: Floats
     jolted: Bools
 
 
@@ -53,11 +56,12 @@ def chest_rows(samples: Samples) -> Samples:
     """The rows in which the chest was looked for, as `ROW`, less those of a frozen picture."""
     measured = np.flatnonzero(samples["chest_state"])
     rows = np.zeros(len(measured), ROW)
-    for name in ROW.names or ():
+    for name, _ in CHEST_FIELDS:
         rows[name] = samples[name][measured]
     if not len(rows):
         return rows
     tiles = samples["tiles"][measured]
+    rows["light_pct"] = 100 * np.log1p(tiles.sum(axis=(1, 2), dtype=float).clip(0))
     firsts = np.flatnonzero(np.append(True, (tiles[1:] != tiles[:-1]).any(axis=(1, 2))))
     counts = np.diff(firsts, append=len(rows))
     unchanged_s = rows["time_s"][firsts + counts - 1] - rows["time_s"][firsts]
@@ -91,6 +95,7 @@ def waves(stretch: Samples) -> tuple[Wave, Wave]:
     camera_mm = _camera_mm(steps_mm)
     steps_mm[_SHAKEN] -= camera_mm
     jolted = np.interp(time_s, seen_s, stretch["chest_state"] == ChestState.JOLTED) > 0
+    shaken_mm, light_pct = np.cumsum(camera_mm[1]), np.interp(time_s, seen_s, stretch["light_pct"])
 
     def wave(head_share: tuple[float, float], lasting_s: float) -> Wave:
         chest_mm = steps_mm[_CHEST]
@@ -102,7 +107,7 @@ def waves(stretch: Samples) -> tuple[Wave, Wave]:
         left = np.array([_local(fit**2) for fit in fits])
         own_mm = np.take_along_axis(np.array(fits), left.argmin(axis=0)[None], axis=0)[0]
         side_mm, rise_mm = np.cumsum(own_mm, axis=1)
-        return Wave(time_s, rise_mm, side_mm, whole_mm - rise_mm, np.cumsum(camera_mm[1]), jolted)
+        return Wave(time_s, rise_mm, side_mm, whole_mm - rise_mm, shaken_mm, light_pct, jolted)
 
     return wave(SHEET_SHARE, SHEET_S), wave(HEAD_SHARE, FIT_S)
 

@@ -11,7 +11,7 @@ import numpy as np
 from hrv.arrays import Floats
 from rppg.breathing.breaths import NO_RHYTHM, Breaths, find_breaths, why_not_followed
 from rppg.breathing.pauses import MAX_SHIFT_S
-from rppg.breathing.wave import ROW, chest_rows
+from rppg.breathing.wave import CHEST_FIELDS, chest_rows
 from rppg.live.pulse.recent import NO_FACE, Recent
 from rppg.traces.traces import ChestState, Samples
 
@@ -25,8 +25,8 @@ RATE_GRACE_S = 4.0
 STALE_S = 6.0
 WAVE_S = 30.0
 LOOKING = "looking for breaths"
-# The tiles are kept as their sum, which is enough to notice a frozen picture.
-_KEPT = np.dtype([*ROW.descr, ("tiles", np.float64, (1, 1))])
+# The tiles are kept as their sum, which is enough to notice a frozen picture or a lamp.
+_KEPT = np.dtype([*CHEST_FIELDS, ("tiles", np.float64, (1, 1))])
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ def chest(time_s, own_mm, *, body_mm=0, camera_mm=0, seed=0):
     samples = np.zeros(len(time_s), SAMPLE)
     samples["time_s"], samples["chest_state"] = time_s, ChestState.FOLLOWED
     generator = np.random.default_rng(seed)
-    samples["tiles"] = generator.random(samples["tiles"].shape)
+    samples["tiles"] = 100 + generator.random(samples["tiles"].shape)
     moved_mm = generator.normal(0, 0.04, samples["chest_mm"].shape)
     shared_mm = body_mm + camera_mm
     for part, rise_mm in ((0, own_mm + shared_mm), (2, shared_mm), (3, shared_mm), (4, camera_mm)):

@@ -82,6 +82,13 @@ def test_a_head_that_rises_with_the_chest_but_also_nods_by_itself_hides_no_breat
     assert (len(breaths.time_s), round(breaths.rate_per_min)) == (18, 12)
 
 
+def test_shadows_that_move_with_a_slow_lamp_are_not_breathing():
+    traces = chest(T, breathing(T, 18, 0.9))
+    assert breaths_of(traces) is not None
+    traces.samples["tiles"] *= 1 - breathing(T, 18, 0.14)[:, None, None]
+    assert breaths_of(traces) is None
+
+
 def test_a_picture_whose_parts_a_codec_moves_unequally_is_not_breathing():
     swing_mm = breathing(T, 20, 0.6)
     assert breaths_of(chest(T, 0.9 * swing_mm, camera_mm=swing_mm)) is None
