@@ -15,7 +15,7 @@ from rppg.breathing.wave import CHEST_FIELDS, chest_rows
 from rppg.live.pulse.recent import NO_FACE, Recent
 from rppg.traces.traces import ChestState, Samples
 
-PERIOD_S = 0.5
+PERIOD_S = 1.0
 WINDOW_S = 90.0  # seven of the slowest breaths
 # A pause is judged by the breaths before it, so these are kept for as long as it lasts, or this.
 BEFORE_PAUSE_S, LONGEST_WINDOW_S = 60.0, 900.0

@@ -35,8 +35,10 @@ class Watch:
         """Start reading, tracking and analysing. Frames are timed from `origin_s` on the clock."""
         self._capture = Capture(self.source, self, workers)
         self._capture.start(origin_s)
+        in_turn = workers.turns.take()  # as a decorator, it takes a new turn for each call
         self._analysts = [
-            workers.repeat(work, STEP_PAUSE_S, self.failed) for work in (self.look, self.settle)
+            workers.repeat(in_turn(work), STEP_PAUSE_S, self.failed)
+            for work in (self.look, self.settle)
         ]
 
     def close(self) -> None:

@@ -26,7 +26,7 @@ SEARCHES = ((8.0, 1.0), (KEPT_S - 1, 2.0), (math.inf, 5.0))
 LINGER_S = 2.0
 LONG_PERIOD_S = 4.0
 # On a busy computer the long window gives way: it rests this many times as long as it ran.
-LONG_REST, LONGEST_PERIOD_S = 5, 10.0
+LONG_REST, LONGEST_PERIOD_S = 9, 10.0
 # A long window that disagrees has not caught up with a change of rate, unless it goes on this long.
 CATCH_UP_S = 10.0
 SETTLE_S = 2.0  # beats this near a window's end may still move

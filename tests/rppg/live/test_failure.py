@@ -1,5 +1,6 @@
 """One bed's trouble stays in that bed."""
 
+import threading
 from threading import Event
 
 import numpy as np
@@ -11,7 +12,7 @@ from rppg.live.monitor.alarms import Limits
 from rppg.live.monitor.ward import Ward
 from rppg.live.pulse.recent import FAILED
 from rppg.live.sources.source import LiveSource, paced
-from rppg.live.workers import Workers
+from rppg.live.workers import Turns, Workers
 from rppg.traces.traces import SAMPLE, VideoInfo
 from tests.rppg.live.cameras import wait_until
 
@@ -69,3 +70,14 @@ def test_without_recovery_a_failure_stops_everything():
     workers = Workers()
     workers.spawn(lambda: 1 / 0, recover=print).join()
     assert (workers.stopping.is_set(), type(workers.failure)) == (True, ZeroDivisionError)
+
+
+def test_analyses_take_turns_and_a_stuck_one_is_passed_over():
+    for longest_s, waits in ((600, True), (0.05, False)):
+        turns, entered = Turns(longest_s), threading.Event()
+        other = threading.Thread(target=turns.take()(entered.set))
+        with turns.take():
+            other.start()
+            assert entered.wait(0.3 if waits else 60) != waits
+        assert entered.wait(60)
+        other.join()

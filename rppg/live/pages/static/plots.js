@@ -5,7 +5,7 @@ import { Clock } from "./link.js";
 // A wave comes in pieces, and is played `delayS` late to run smoothly. A resting chest must look
 // flat, so its scale never shrinks below `leastRange`.
 const PULSE = { key: "pct", tone: "heart", sweepS: 8, delayS: 3, leastRange: 0 };
-export const BREATHING = { key: "mm", tone: "breath", sweepS: 28, delayS: 1.5, leastRange: 2 };
+export const BREATHING = { key: "mm", tone: "breath", sweepS: 28, delayS: 2, leastRange: 2 };
 const ERASED_SHARE = 0.045;
 const HOLE_S = 0.35;
 const SHOWN_INTERVALS = 60;
