@@ -10,7 +10,7 @@ from itertools import takewhile
 from pathlib import Path
 
 # An option that only some parts know is passed to just those.
-PEERS = {"--open-rppg": ("real", "calibrated"), "--neurokit": ("hrv_speed",)}
+PEERS = {"--open-rppg": ("real", "calibrated", "speed"), "--neurokit": ("hrv_speed",)}
 
 
 def find_parts() -> dict[str, str]:

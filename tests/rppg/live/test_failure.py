@@ -1,7 +1,6 @@
 """One bed's trouble stays in that bed."""
 
-import threading
-from threading import Event
+from threading import Event, Thread
 
 import numpy as np
 import pytest
@@ -74,8 +73,8 @@ def test_without_recovery_a_failure_stops_everything():
 
 def test_analyses_take_turns_and_a_stuck_one_is_passed_over():
     for longest_s, waits in ((600, True), (0.05, False)):
-        turns, entered = Turns(longest_s), threading.Event()
-        other = threading.Thread(target=turns.take()(entered.set))
+        turns, entered = Turns(longest_s), Event()
+        other = Thread(target=turns.take()(entered.set))
         with turns.take():
             other.start()
             assert entered.wait(0.3 if waits else 60) != waits
