@@ -67,7 +67,7 @@ def find_cycles(wave: Wave) -> Cycles | None:
     )
     # When the whole picture moves, a codec may lead in one part and lag in another.
     doubt_mm = left_over_mm(shared_mm) + np.minimum(shaken_mm, CODEC_SLACK_MM)
-    doubt_mm += MM_PER_LIGHT_PCT * light_pct
+    doubt_mm = np.maximum(doubt_mm, MM_PER_LIGHT_PCT * light_pct)
     possible = (depth_mm > doubt_mm) & (side_mm < MAX_SIDEWAYS * depth_mm)
     possible &= [not wave.jolted[span].any() for span in spans]
     middle_s = (found["left_ips"] + found["right_ips"]) / 2 / RATE_HZ
