@@ -5,8 +5,6 @@ from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from hrv.errors import HrvError
 from hrv.shared.text import printable
 from rppg.live.check.keeping import Keeper
@@ -28,7 +26,7 @@ def run_check(
     listener: Listener, source_text: str | None, keeper: Keeper, *, browser: bool
 ) -> None:
     """Serve the guided check until Ctrl-C."""
-    with closing(choose_source(source_text, Demo.at_rest)) as source, _one_thread_each():
+    with closing(choose_source(source_text, Demo.at_rest)) as source:
         keeper.check()
         session, workers = Session(source, keeper.keep), Workers()
         listener.serve(
@@ -50,7 +48,7 @@ def run_monitor(
     browser: bool,
 ) -> None:
     """Serve the monitor until Ctrl-C."""
-    with ExitStack() as stack, _one_thread_each():
+    with ExitStack() as stack:
         sources = {
             name: stack.enter_context(closing(choose_source(text, partial(Demo.in_bed, index))))
             for index, (name, text) in enumerate(_named(source_texts, names))
@@ -69,11 +67,6 @@ def run_monitor(
         )
     if ward.record is not None and ward.record.problem:
         raise HrvError(f"the record is incomplete: {ward.record.problem}")
-
-
-def _one_thread_each() -> threadpool_limits:
-    """For the whole run: limits that each analysis sets and lifts would undo one another."""
-    return threadpool_limits(limits=1)
 
 
 def _named(

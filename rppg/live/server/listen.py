@@ -73,6 +73,7 @@ class Listener:
         )
         server = uvicorn.Server(config)
         sys.setswitchinterval(SWITCH_INTERVAL_S)
+        # For the whole run: limits that each analysis sets and lifts would undo one another.
         with counting_signals() as signals, threadpool_limits(1):
             start()
             serving = workers.spawn(lambda: server.run([self._socket]))
